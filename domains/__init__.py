@@ -1,0 +1,1 @@
+"""The five families of the paper, as plug-ins. docs/families.md describes them."""

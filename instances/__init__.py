@@ -1,0 +1,1 @@
+"""Small instances of each family, and the benchmark suites."""

@@ -1,0 +1,1 @@
+"""The SAT formula over the policy graph."""

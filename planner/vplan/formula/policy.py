@@ -1,0 +1,200 @@
+"""The policy-graph formula: which controller with k memory states is a plan?
+
+Variables pick one action and one next memory for each (memory, observation). The vertices are
+the (situation, memory) pairs, a source and a target, and an edge is true exactly when those picks
+enable it. A vertex whose picked action is inapplicable has no true edge, so the graph constraint
+alone keeps the controller away from it.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from vplan.graphs.cnf import Cnf
+from vplan.graphs.constraints import Acyclic, Constraint, Digraph, Edge, EventuallyReachable
+from vplan.graphs.encoders.reductions import reached
+from vplan.space.explored import Explored, Situation
+from vplan.space.interface import STOP
+
+SOURCE, TARGET = 0, 1
+
+Entry = tuple[int, int]
+"""A memory state and an observation."""
+
+Table = dict[Entry, tuple[str, int]]
+"""A controller: the action, or stop, and the next memory for each entry."""
+
+
+class Arena(NamedTuple):
+    """The situations to encode, whatever the memory.
+
+    `moves` gives each one's successors, with the actions that may lead there; None is the target.
+    `options` has the actions to pick from for each observation. At the observations in `stops`
+    the controller always stops.
+    """
+
+    starts: list[Situation]
+    moves: dict[Situation, dict[Situation | None, tuple[str, ...]]]
+    options: dict[int, dict[str, None]]
+    stops: set[int]
+
+    def choices(self) -> int:
+        """The number of (observation, action) pairs: how wide the space of controllers is."""
+        return sum(map(len, self.options.values()))
+
+    def arcs(self) -> int:
+        """The edges of the policy graph for one memory state."""
+        return sum(map(len, self.moves.values()))
+
+
+def build_arena(
+    explored: Explored,
+    starts: Iterable[int],
+    inside: Container[int] | None = None,
+    dead: Container[int] = (),
+) -> Arena:
+    """The whole problem or, with `inside`, a relaxation in which every other state is a goal.
+
+    The relaxation also leaves out the actions that risk a `dead` state, and stops wherever the
+    observation shows the goal.
+    """
+    arena = Arena([explored.start(state) for state in starts], {}, defaultdict(dict), set())
+    queue = list(arena.starts)
+    found = set(queue)
+    for situation in queue:
+        state, observation = situation
+        moves = arena.moves[situation] = {}
+        if explored.is_final(state):
+            moves[None] = ()
+            continue
+        options = arena.options[observation]
+        if explored.is_goal(state):
+            options[STOP], moves[None] = None, (STOP,)
+        for action in explored.actions(state):
+            options[action] = None
+            arrivals = explored.arrivals(state, action)
+            if dead and any(outcome in dead for outcome, _ in arrivals):
+                continue
+            for arrival in arrivals:
+                head = arrival if inside is None or arrival[0] in inside else None
+                if action not in (actions := moves.get(head, ())):
+                    moves[head] = (*actions, action)
+                if head is not None and head not in found:
+                    found.add(head)
+                    queue.append(head)
+    if inside is not None:
+        doubtful = {seen for state, seen in arena.moves if not explored.is_goal(state)}
+        arena.stops.update(arena.options.keys() - doubtful)
+        for situation in arena.moves:
+            if situation[1] in arena.stops:
+                arena.moves[situation] = {None: ()}
+    return arena
+
+
+class PolicyFormula:
+    """The clauses in `cnf`, together with `constraint`, have the plans as their models."""
+
+    def __init__(self, arena: Arena, memory: int, strong: bool, break_symmetry: bool) -> None:
+        self.cnf = cnf = Cnf()
+        self._arena = arena
+        self._memories = range(memory)
+        self._true = cnf.new()
+        cnf.add(self._true)
+        self._gates: dict[tuple[int, ...], int] = {}
+        self.act: dict[Entry, dict[str, int]] = {}
+        self.next: dict[Entry, list[int]] = {}
+        for q in self._memories:
+            for observation, options in arena.options.items():
+                if options and observation not in arena.stops:
+                    self._add_choice((q, observation), options)
+        self.choice_variables = range(1, cnf.top + 1)
+        if break_symmetry:
+            self._order_memory_states()
+        self.graph = Digraph(2 + len(arena.moves) * memory, self._edges())
+        self.constraint: Constraint = (
+            self._no_cycle_is_reached() if strong else EventuallyReachable(self.graph, SOURCE, TARGET)
+        )
+
+    def _add_choice(self, entry: Entry, options: Collection[str]) -> None:
+        cnf, memory = self.cnf, len(self._memories)
+        self.act[entry] = dict(zip(options, cnf.block(len(options)), strict=True))
+        self.next[entry] = cnf.block(memory) if memory > 1 else [self._true]
+        cnf.exactly_one(list(self.act[entry].values()))
+        if memory > 1:
+            cnf.exactly_one(self.next[entry])
+
+    def _order_memory_states(self) -> None:
+        """Row by row, the table names memory state q + 1 only after q. Any plan can be so numbered."""
+        for q in self._memories[1:-1]:
+            named = -self._true
+            for following in self.next.values():
+                self.cnf.add(-following[q + 1], named)
+                named = self._any((named, following[q]))
+
+    def _any(self, literals: Sequence[int]) -> int:
+        """A literal that equals the OR of some others."""
+        inputs = tuple(literal for literal in literals if literal != -self._true)
+        if len(inputs) <= 1:
+            return inputs[0] if inputs else -self._true
+        if inputs not in self._gates:
+            gate = self._gates[inputs] = self.cnf.new()
+            self.cnf.add(-gate, *inputs)
+            self.cnf.extend((-literal, gate) for literal in inputs)
+        return self._gates[inputs]
+
+    def _bundle(self, observation: int, actions: tuple[str, ...], ends: bool) -> list[Edge]:
+        """The edges between two situations' memory states. No action at all means "always"."""
+        edges = []
+        for q in self._memories:
+            taken = self._true
+            if actions:
+                taken = self._any([self.act[q, observation][action] for action in actions])
+            if ends:
+                edges.append((q, 0, taken))
+            else:
+                moves = enumerate(self.next[q, observation])
+                edges += [(q, r, -self._any((-taken, -move))) for r, move in moves]
+        return edges
+
+    def _edges(self) -> list[Edge]:
+        first = {s: 2 + n * len(self._memories) for n, s in enumerate(self._arena.moves)}
+        edges = [(SOURCE, first[start], self._true) for start in self._arena.starts]
+        bundles: dict[tuple[int, tuple[str, ...], bool], list[Edge]] = {}
+        for situation, moves in self._arena.moves.items():
+            tail = first[situation]
+            for successor, actions in moves.items():
+                if (key := (situation[1], actions, successor is None)) not in bundles:
+                    bundles[key] = self._bundle(*key)
+                head = TARGET if successor is None else first[successor]
+                edges += [(tail + q, head + r, literal) for q, r, literal in bundles[key]]
+        return edges
+
+    def _no_cycle_is_reached(self) -> Acyclic:
+        """Every reached vertex goes on, and the edges out of reached vertices form no cycle."""
+        cnf = self.cnf
+        r = reached(cnf, self.graph, SOURCE)
+        ways_on: list[dict[int, int]] = [{} for _ in r]
+        for i, _, enabled in self.graph.edges:
+            if enabled not in ways_on[i]:
+                ways_on[i][enabled] = cnf.new()
+                cnf.add(-r[i], -enabled, ways_on[i][enabled])
+        cnf.extend((-r[i], *ways) for i, ways in enumerate(ways_on) if i != TARGET)
+        return Acyclic(Digraph(len(r), [(i, j, ways_on[i][e]) for i, j, e in self.graph.edges]))
+
+    def decode(self, true: Container[int]) -> Table:
+        """The controller that a model picks."""
+        table = {(q, seen): (STOP, 0) for q in self._memories for seen in self._arena.stops}
+        for entry, options in self.act.items():
+            action = next((a for a, variable in options.items() if variable in true), STOP)
+            following = next((r for r, v in enumerate(self.next[entry]) if v in true), 0)
+            table[entry] = action, following
+        return table
+
+    def forbid(self, part: Mapping[Entry, tuple[str, int]]) -> list[int] | None:
+        """A clause against all controllers with these entries; None if the formula lacks one."""
+        clause = []
+        for entry, (action, following) in part.items():
+            if action not in self.act.get(entry, ()) or following not in self._memories:
+                return None
+            clause += -self.act[entry][action], -self.next[entry][following]
+        return list(dict.fromkeys(clause))

@@ -1,0 +1,32 @@
+"""Acyclicity and reachability for any CNF with a graph under it. Nothing here knows of planning.
+
+>>> import networkx as nx
+>>> from vplan import graphs
+>>> graph = nx.DiGraph([("a", "b", {"lit": 1}), ("b", "a", {"lit": 2})])
+>>> graphs.solve([[1, 2]], graphs.acyclic(graph), graphs.reachable(graph, "b", "a"))
+[-1, 2]
+"""
+
+from vplan.graphs.api import (
+    Constraint,
+    acyclic,
+    add,
+    estimate,
+    eventually_reachable,
+    reachable,
+    solve,
+    unreachable,
+)
+from vplan.graphs.encoding import Size
+
+__all__ = [
+    "Constraint",
+    "Size",
+    "acyclic",
+    "add",
+    "estimate",
+    "eventually_reachable",
+    "reachable",
+    "solve",
+    "unreachable",
+]

@@ -1,0 +1,1 @@
+"""Readers that turn PDDL, Python, unified-planning and .pomdp into a state space."""

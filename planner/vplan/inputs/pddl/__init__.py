@@ -1,0 +1,1 @@
+"""PDDL: text → lists (syntax) → schemas (domain, instance) → a ground task (grounder)."""

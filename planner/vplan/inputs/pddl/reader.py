@@ -1,0 +1,75 @@
+"""Read a domain and an instance, and check the names that they take from each other."""
+
+from vplan.errors import did_you_mean
+from vplan.inputs.pddl.domain import DomainReader
+from vplan.inputs.pddl.expressions import Expressions
+from vplan.inputs.pddl.instance import InstanceReader
+from vplan.inputs.pddl.model import Model
+from vplan.inputs.pddl.syntax import Source
+
+
+def read(domain: Source, instance: Source) -> Model:
+    """The model of a problem. Warnings are left in the two sources."""
+    first_kind, domain_name, domain_body = domain.definition()
+    second_kind, problem_name, instance_body = instance.definition()
+    if first_kind != "domain":
+        cause = "this is an instance, but the first file must be a domain"
+        if second_kind == "domain":
+            cause = f"the domain and the instance are swapped; give {instance.name} first"
+        raise domain.error(cause, domain_body, 1)
+    if second_kind != "problem":
+        cause = "this is a domain, but the second file must be an instance"
+        raise instance.error(cause, instance_body, 1)
+    model = Model(domain_name, problem_name)
+    domain_reader = DomainReader(domain, model)
+    domain_reader.read(domain_body)
+    constants = set(model.objects)
+    instance_reader = InstanceReader(instance, model)
+    instance_reader.derived = domain_reader.derived
+    instance_reader.has_costs = domain_reader.has_costs
+    instance_reader.read(instance_body)
+    _check_types(model, [domain_reader, instance_reader])
+    _check_objects(model, domain_reader, constants)
+    _check_objects(model, instance_reader, set(model.objects))
+    _check_fact_types(model, instance)
+    return model
+
+
+def _check_types(model: Model, readers: list[Expressions]) -> None:
+    """Real files use types that they never declare. One that only one side uses is a slip."""
+    of_objects = {kind for reader in readers for kind in reader.undeclared_types}
+    of_variables = {kind for reader in readers for kind in reader.ranges}
+    of_variables.update(kind for vs in model.predicates.values() for v in vs for kind in v.types)
+    for reader in readers:
+        for kind, place in reader.ranges.items():
+            if kind not in model.supertypes and kind not in of_objects:
+                hint = did_you_mean(kind, [*model.supertypes, *of_objects])
+                raise reader.source.error(f"the type '{kind}' is not declared{hint}", *place)
+        for kind, place in reader.undeclared_types.items():
+            cause = f"the type '{kind}' is not declared"
+            if kind not in of_variables and (hint := did_you_mean(kind, model.supertypes)):
+                raise reader.source.error(cause + hint, *place)
+            reader.source.warn(cause, *place)
+
+
+def _check_objects(model: Model, reader: Expressions, declared: set[str]) -> None:
+    for name, place in reader.objects_used.items():
+        if name not in model.objects:
+            hint = did_you_mean(name, model.objects)
+            raise reader.source.error(f"the object '{name}' is not declared{hint}", *place)
+        if name not in declared:
+            reader.source.warn(f"'{name}' is an object of the instance, not a constant", *place)
+
+
+def _check_fact_types(model: Model, instance: Source) -> None:
+    members = model.members()
+    for predicate, rows in model.facts.items():
+        for position, variable in enumerate(model.predicates[predicate]):
+            strays = {row[position] for row in rows}
+            strays.difference_update(*(members.get(kind, ()) for kind in variable.types))
+            if strays:
+                file, line, column = model.init_place()
+                instance.warnings.append(
+                    f"{file}:{line}:{column}: :init gives '{predicate}' the argument"
+                    f" '{min(strays)}', which is not of type {' or '.join(variable.types)}"
+                )

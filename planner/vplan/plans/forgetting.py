@@ -1,0 +1,45 @@
+"""For the validator: drop the atoms that a plan's executions can never read again.
+
+A plan that leaves a trail, such as spare tyres used or not, reaches exponentially many states
+that all behave alike. With deletes ignored, the rules that may still fire are a superset of those
+that will. An atom that none of them reads, nor their actions, nor the goal, changes nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from vplan.plans.rule import Rule
+from vplan.space.conditions import Atoms
+from vplan.space.task import Task, fact_name
+
+
+def forgetter(task: Task, rules: Sequence[Rule]) -> Callable[[Atoms], Atoms]:
+    """A map from each state to one in which these rules have the same executions."""
+    numbers = {fact_name(fact): atom for atom, fact in enumerate(task.atoms)}
+    derived, always_read = task.derived(), task.always_read()
+    events: list[tuple[Atoms, Atoms, Atoms]] = []  # what each needs, reads and adds
+    for rule in rules:
+        tests = {numbers[atom]: value for atom, value in rule.when.items() if atom in numbers}
+        needs = frozenset(atom for atom, value in tests.items() if value) - derived
+        events.append((needs, frozenset(tests), frozenset()))
+        if action := task.actions.get(rule.action):
+            needs = needs.union(action.precondition[0]) - derived
+            events.append((needs, action.reads(), action.adds()))
+    waiting_for = defaultdict(list)
+    for event in events:
+        for atom in event[0] or (-1,):
+            waiting_for[atom].append(event)
+
+    @cache
+    def forget(state: Atoms) -> Atoms:
+        read, possible, queue = set(always_read), set(state), [-1, *state]
+        for atom in queue:
+            for needs, reads, adds in waiting_for.get(atom, ()):
+                if needs <= possible:
+                    read |= reads
+                    queue += adds - possible
+                    possible |= adds
+        return state & read
+
+    return forget

@@ -1,0 +1,130 @@
+"""A plan: a finite-memory controller that can be run, saved and loaded."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from vplan.errors import InputError
+from vplan.files import StrPath, read_text, write_text
+from vplan.plans import plan_file
+from vplan.plans.rule import Matcher, Rule
+from vplan.space.interface import STOP, Observation, StateSpace, true_atoms
+from vplan.space.problem import Problem, space_of
+
+if TYPE_CHECKING:
+    from networkx import MultiDiGraph
+
+
+@dataclass
+class _Run:
+    """Where a running plan stands."""
+
+    matcher: Matcher
+    space: StateSpace | None
+    memory: int = 0
+    last_action: str | None = None
+    tracked: Hashable = None
+
+
+@dataclass
+class Plan:
+    """A controller with `memory` memory states. It starts in 0 and takes the first rule that holds."""
+
+    domain: str
+    problem: str
+    semantics: str
+    goal: str
+    observe: str
+    memory: int
+    rules: tuple[Rule, ...]
+    _source: Callable[[], Problem] | None = field(default=None, init=False, repr=False, compare=False)
+    _run: _Run | None = field(default=None, init=False, repr=False, compare=False)
+
+    @classmethod
+    def load(cls, path: StrPath, problem: Problem | None = None) -> "Plan":
+        """Read a plan file. With its `problem`, the plan can keep the tracked atoms itself."""
+        plan = cls(**plan_file.parse(read_text(path), str(path)))
+        if problem is not None:
+            check_fits(plan, problem, str(path))
+            attach(plan, lambda: problem)
+        return plan
+
+    def save(self, path: StrPath) -> None:
+        """Write a plan file. An older file stays whole if that fails."""
+        write_text(path, plan_file.dumps(self.to_dict()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as its file holds it."""
+        return plan_file.to_dict(self)
+
+    def reset(self) -> None:
+        """Go back to the start, for another execution."""
+        if self._run is not None:
+            self._run = _Run(self._run.matcher, self._run.space)
+
+    def step(self, observation: Any = None) -> str:
+        """The next action, or ``"stop"``.
+
+        For PDDL, `observation` holds the observable atoms and those just sensed: as a mapping
+        from names to values, or as a collection of the true ones. For a Python domain it is
+        what the domain's ``observation`` returns.
+        """
+        if self._run is None:
+            space = space_of(self._source(), self.observe) if self._source else None
+            self._run = _Run(Matcher(self.rules, space), space)
+        run = self._run
+        if run.last_action == STOP:
+            return STOP
+        if run.space is None:
+            seen, tracked = self._read_alone(observation), None
+        else:
+            seen, tracked = run.space.read(observation, run.last_action, run.tracked)
+        number = run.matcher.first(run.memory, seen)
+        if number is None:
+            raise InputError(f"no rule holds in memory {run.memory} for {observation!r}")
+        rule = run.matcher.rules[number]
+        run.memory, run.last_action, run.tracked = rule.next or 0, rule.action, tracked
+        return rule.action
+
+    def _read_alone(self, report: Any) -> Observation:
+        if self.observe == "tracked" and any(rule.when for rule in self.rules):
+            raise InputError("this plan tests tracked atoms; use Plan.load(path, problem)")
+        true = true_atoms(report)
+        if isinstance(report, Mapping):
+            return true, tuple((atom, bool(value)) for atom, value in report.items())
+        return true, tuple((atom, True) for atom in sorted(true))
+
+    def to_networkx(self) -> "MultiDiGraph[int | str]":
+        """A vertex for each memory state and one named ``"stop"``, and an edge for each rule."""
+        import networkx as nx
+
+        graph: MultiDiGraph[int | str] = nx.MultiDiGraph(domain=self.domain, problem=self.problem)
+        graph.add_nodes_from(range(self.memory))
+        for number, rule in enumerate(self.rules):
+            head = STOP if rule.next is None else rule.next
+            tests = {"when": dict(rule.when), "sensed": dict(rule.sensed)}
+            graph.add_edge(rule.memory, head, rule=number, action=rule.action, **tests)
+        return graph
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_source": None, "_run": None}
+
+    def __str__(self) -> str:
+        from vplan.show.text import rule_table
+
+        return rule_table(self.rules)
+
+
+def attach(plan: Plan, source: Callable[[], Problem]) -> None:
+    """Tell a plan where to get its problem, should it be run."""
+    plan._source, plan._run = source, None
+
+
+def check_fits(plan: Plan, problem: Problem, file: str | None = None) -> None:
+    """Refuse a plan that was made for another problem."""
+    if (plan.domain.lower(), plan.problem.lower()) != (problem.domain.lower(), problem.name.lower()):
+        raise InputError(
+            f"the plan is for another problem: '{plan.problem}' of the domain '{plan.domain}',"
+            f" not '{problem.name}' of '{problem.domain}'",
+            file,
+        )

@@ -1,0 +1,131 @@
+"""Which strategy runs when: the search for a plan, and then for the least memory."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from vplan.plans.plan import Plan
+from vplan.search.context import Context, Effort, Stalled, Unsolvable
+from vplan.search.envelope import Envelope
+from vplan.search.whole import WholeGraph
+from vplan.status import Status
+
+if TYPE_CHECKING:
+    from vplan.search.belief_search import BeliefSearch
+
+FORMULA_FIRST = 4
+"""Up to this memory the formula is tried before the beliefs."""
+FORMULA_EFFORT = 100_000
+"""The formula's first budget, and again its budget for shrinking a plan."""
+BELIEF_EFFORT = 5_000_000
+
+_NO_FORMULA = dict.fromkeys(("vertices", "edges", "width", "variables", "clauses", "solver"))
+
+
+class Planner:
+    """Writes each plan and each bound to the record as soon as it is known."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._options = options = context.options
+        self._record = context.record
+        self._bound = options.memory or options.max_memory or math.inf
+        self._lower = 1
+        self._best: Plan | None = None
+        self._origin: dict[str, object] = {}
+
+    def run(self) -> None:
+        """Search, and leave the verdict in the record."""
+        try:
+            if not self._options.automatic:
+                self._with_named_encoder()
+            elif self._context.explored.space.observe == "all":
+                from vplan.search.observable import solve_observable
+
+                self._found(solve_observable(self._context))
+            else:
+                self._automatically()
+        except Unsolvable as proof:
+            self._record.update(status=Status.UNSOLVABLE, lower_bound=None, reason=str(proof))
+            return
+        if self._record.result.plan is None:
+            states = "memory state" if self._bound == 1 else "memory states"
+            reason = f"no plan has at most {self._bound} {states}"
+            self._record.update(status=Status.NO_PLAN_WITHIN_MEMORY, reason=reason)
+        else:
+            self._record.measure(**self._origin)
+
+    def _found(self, plan: Plan) -> None:
+        self._best = plan
+        if plan.memory <= self._bound:
+            self._origin = {key: self._record.result.stats[key] for key in (*_NO_FORMULA, "method")}
+            self._record.update(status=Status.SOLVED, plan=plan)
+
+    def _note(self, memory: int, plan: Plan | None) -> None:
+        """Take in the formula's answer for one bound."""
+        if plan is None:
+            self._lower = memory + 1
+            self._record.update(lower_bound=self._lower)
+        else:
+            self._found(plan)
+
+    @property
+    def _upper(self) -> float:
+        """The least memory that is known to suffice, or that is past the bound anyway."""
+        return min(self._best.memory if self._best else math.inf, self._bound + 1)
+
+    @cached_property
+    def _beliefs(self) -> "BeliefSearch":
+        from vplan.search.belief_search import BeliefSearch
+
+        return BeliefSearch(self._context)
+
+    def _with_named_encoder(self) -> None:
+        whole = WholeGraph(self._context)
+        memory = self._options.memory if not self._options.minimal else None
+        while self._best is None and self._lower <= self._bound:
+            k = memory or self._lower
+            self._note(k, whole.decide(k))
+            if self._best is None:
+                whole.check_relaxation()
+                if k == FORMULA_FIRST - 1 and self._bound == math.inf:
+                    self._beliefs.plan(Effort(math.inf))  # only to be sure that the loop ends
+
+    def _automatically(self) -> None:
+        options, envelope = self._options, Envelope(self._context)
+        exact = options.memory if options.memory and options.memory <= FORMULA_FIRST else None
+        scale = 1
+        while self._best is None and self._lower <= self._bound:
+            effort = Effort(FORMULA_EFFORT * scale)
+            with suppress(Stalled):
+                while self._lower < min(self._upper, FORMULA_FIRST + scale):
+                    memory = exact or self._lower
+                    self._note(memory, envelope.decide(memory, effort))
+                    if self._best:
+                        break
+            if self._best is None and self._lower <= self._bound:
+                with suppress(Stalled):
+                    self._record.measure(method="belief search, states merged", **_NO_FORMULA)
+                    self._found(self._beliefs.plan(Effort(BELIEF_EFFORT * scale)))
+            scale *= 4
+        scale = 1
+        while self._lower < self._upper and not (options.memory and self._good_enough()):
+            self._shrink(envelope, FORMULA_EFFORT * scale)
+            if self._good_enough():
+                break
+            scale *= 2
+
+    def _good_enough(self) -> bool:
+        return self._upper <= self._bound and not self._options.minimal
+
+    def _shrink(self, envelope: Envelope, budget: float) -> None:
+        """Close in on the least memory from above and then from below, each within the budget."""
+        for downwards in True, False:
+            effort = Effort(budget)
+            with suppress(Stalled):
+                while self._lower < self._upper:
+                    memory = int(self._upper) - 1 if downwards else self._lower
+                    self._note(memory, envelope.decide(memory, effort))
+                    if self._options.memory and self._good_enough():
+                        return

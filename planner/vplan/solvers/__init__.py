@@ -1,0 +1,21 @@
+"""One interface to python-sat's solvers and to clasp, which also propagates graph constraints."""
+
+from typing import TYPE_CHECKING
+
+from vplan.solvers.base import Answer, Solver
+
+if TYPE_CHECKING:
+    from vplan.graphs.cnf import Cnf
+
+__all__ = ["Answer", "Solver", "start"]
+
+
+def start(cnf: "Cnf", name: str | None = None, seed: int = 0) -> Solver:
+    """Load a formula: into clasp if it has native constraints, else into the named solver."""
+    if cnf.native:
+        from vplan.solvers.clasp import Clasp
+
+        return Clasp(cnf, seed)
+    from vplan.solvers.pysat import PySat
+
+    return PySat(cnf, name, seed)

@@ -1,0 +1,1 @@
+"""The state-space interface between the inputs and the planner."""

@@ -1,0 +1,112 @@
+"""The part of a state space that a search has touched, with states and observations numbered."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+from vplan.space.interface import Observation, State, StateSpace
+
+Situation = tuple[int, int]
+"""A state, and the observation that the controller has on arriving there."""
+
+
+class Explored:
+    """Asks the space each question once. `simplify` may map a state to an equivalent one."""
+
+    def __init__(
+        self, space: StateSpace, goal: str, simplify: Callable[[State], State] | None = None
+    ) -> None:
+        self.space = space
+        self.goal = goal
+        self.states: list[State] = []
+        self.observations: list[Observation] = []
+        self.transitions = 0
+        """How many outcomes have been worked out: the measure of effort spent on exploring."""
+        self._simplify = simplify
+        self._numbers: dict[State, int] = {}
+        self._observation_numbers: dict[Observation, int] = {}
+        self._goals: dict[int, bool] = {}
+        self._actions: dict[int, Sequence[str]] = {}
+        self._successors: dict[tuple[int, str], Sequence[int]] = {}
+        self._arrivals: dict[tuple[int, str], Sequence[Situation]] = {}
+        self._sees_all = space.observe == "all"
+        self._ends_at_goal = goal == "reached" or self._sees_all
+
+    def number(self, state: State) -> int:
+        """The number of a state."""
+        number = self._numbers.get(state)
+        if number is None:
+            simple = self._simplify(state) if self._simplify else state
+            number = self._numbers[state] = self._numbers.setdefault(simple, len(self.states))
+            if number == len(self.states):
+                self.states.append(simple)
+        return number
+
+    @cached_property
+    def initial(self) -> list[int]:
+        """The initial states."""
+        return list(dict.fromkeys(map(self.number, self.space.initial_states())))
+
+    def is_goal(self, state: int) -> bool:
+        """Whether the goal holds."""
+        if state not in self._goals:
+            self._goals[state] = self.space.is_goal(self.states[state])
+        return self._goals[state]
+
+    def is_final(self, state: int) -> bool:
+        """Whether an execution ends here whatever the memory, so nothing beyond matters."""
+        return self._ends_at_goal and self.is_goal(state)
+
+    def actions(self, state: int) -> Sequence[str]:
+        """The applicable actions; none in a final state."""
+        if state not in self._actions:
+            final = self.is_final(state)
+            self._actions[state] = () if final else self.space.actions(self.states[state])
+        return self._actions[state]
+
+    def successors(self, state: int, action: str) -> Sequence[int]:
+        """The outcomes of an action; none if it is not applicable."""
+        found = self._successors.get((state, action))
+        if found is None:
+            found = list(map(self.number, self.space.successors(self.states[state], action)))
+            if self._simplify:
+                found = list(dict.fromkeys(found))
+            self._successors[state, action] = found
+            self.transitions += len(found)
+        return found
+
+    def _observation(self, observation: Observation) -> int:
+        number = self._observation_numbers.setdefault(observation, len(self.observations))
+        if number == len(self.observations):
+            self.observations.append(observation)
+        return number
+
+    def start(self, state: int) -> Situation:
+        """The situation of starting in a state."""
+        return state, self._observation((self.space.seen(self.states[state]), ()))
+
+    def arrivals(self, state: int, action: str) -> Sequence[Situation]:
+        """The situations that an action can lead to. Who sees all learns nothing by sensing."""
+        found = self._arrivals.get((state, action))
+        if found is None:
+            space, states = self.space, self.states
+            found = self._arrivals[state, action] = [
+                (outcome, self._observation((space.seen(states[outcome]), sensed)))
+                for outcome in self.successors(state, action)
+                for sensed in (((),) if self._sees_all else space.sensed(action, states[outcome]))
+            ]
+        return found
+
+    def reachable(self, starts: Iterable[int], budget: float = float("inf")) -> list[int] | None:
+        """All states that the starts lead to; None if that takes over `budget` transitions."""
+        queue = list(dict.fromkeys(starts))
+        found = set(queue)
+        for state in queue:
+            for action in self.actions(state):
+                for successor in self.successors(state, action):
+                    budget -= 1
+                    if successor not in found:
+                        found.add(successor)
+                        queue.append(successor)
+            if budget < 0:
+                return None
+        return queue

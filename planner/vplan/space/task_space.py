@@ -1,0 +1,175 @@
+"""The state space of a ground task. A state is the frozenset of its true atoms, derived too."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from vplan.errors import InputError, TooLargeError
+from vplan.space.conditions import Atoms, Index, satisfied
+from vplan.space.effects import changes
+from vplan.space.interface import (
+    NOTHING_SENSED,
+    Observation,
+    Picture,
+    Sensed,
+    StateSpace,
+    true_atoms,
+)
+from vplan.space.task import Fact, Task, fact_name
+
+Painter = Callable[[frozenset[Fact], frozenset[Fact]], Picture]
+"""Draws a state, given the facts that never change and the state's true atoms."""
+
+
+class TaskSpace(StateSpace):
+    """`observe` may be None, for the mode that suits the task."""
+
+    task: Task
+
+    def __init__(self, task: Task, observe: str | None, painter: Painter | None = None) -> None:
+        self.task = task
+        self.observe = observe or default_observe(task)
+        self._painter = painter
+        self._actions = task.actions
+        self._names = list(task.actions)
+        self._applicable = Index([(a.precondition, n) for n, a in enumerate(task.actions.values())])
+        self._derived = task.derived()
+        self._closed: dict[Atoms, Atoms] = {}
+        self._views: dict[Atoms, frozenset[str]] = {}
+        self._declared = frozenset(task.observable or ())
+        self._tracked: Atoms = frozenset()
+        if self.observe == "tracked":
+            self._tracked = frozenset(range(len(task.atoms))) - task.untracked() - self._derived
+        self._visible = self._tracked.union(
+            atom
+            for atom, fact in enumerate(task.atoms)
+            if self.observe == "all" or fact in self._declared
+        )
+
+    def _derive(self, basic: Atoms) -> Atoms:
+        state = self._closed.get(basic)
+        if state is None:
+            state = basic
+            for rules, recursive in self.task.strata:
+                while not state.issuperset(heads := rules.matches(state)):
+                    state = state.union(heads)
+                    if not recursive:
+                        break
+            self._closed[basic] = state
+        return state
+
+    @cached_property
+    def _initial(self) -> Sequence[Atoms]:
+        return list(map(self._derive, self.task.initial)) if self._derived else self.task.initial
+
+    def initial_states(self) -> Sequence[Atoms]:
+        return self._initial
+
+    def actions(self, state: Atoms) -> Sequence[str]:
+        return [self._names[number] for number in sorted(self._applicable.matches(state))]
+
+    def successors(self, state: Atoms, action: str) -> Sequence[Atoms]:
+        found = self._actions.get(action)
+        if found is None or not satisfied(found.precondition, state):
+            return ()
+        try:
+            outcomes = changes(found.effect, state)
+        except TooLargeError as error:
+            raise TooLargeError(f"the action {action} {error.cause}") from None
+        if self._derived:
+            basic, derive = state - self._derived, self._derive
+            states = [derive(basic.difference(gone).union(new)) for new, gone in outcomes]
+        else:
+            states = [
+                state.difference(gone).union(new) if new or gone else state
+                for new, gone in outcomes
+            ]
+        return states if len(states) == 1 else list(dict.fromkeys(states))
+
+    def is_goal(self, state: Atoms) -> bool:
+        return self.task.goal is not None and satisfied(self.task.goal, state)
+
+    def _named(self, atoms: Iterable[int]) -> frozenset[str]:
+        return frozenset(map(self._atom_names.__getitem__, atoms))
+
+    @cached_property
+    def _atom_names(self) -> list[str]:
+        return list(map(fact_name, self.task.atoms))
+
+    def seen(self, state: Atoms) -> frozenset[str]:
+        visible = state & self._visible
+        view = self._views.get(visible)
+        if view is None:
+            view = self._views[visible] = self._named(visible)
+        return view
+
+    def sensed(self, action: str, state: Atoms) -> Sequence[Sensed]:
+        if not (senses := self._actions[action].senses):
+            return NOTHING_SENSED
+        return (tuple((atom, bool(test and satisfied(test, state))) for atom, test in senses),)
+
+    def describe(self, state: Atoms) -> str:
+        return " ".join(sorted(self._named(state - self._derived))) or "(no atom is true)"
+
+    def spelling(self, name: str) -> str:
+        return fact_name(_fact(name))
+
+    @cached_property
+    def _numbers(self) -> dict[Fact, int]:
+        return {fact: atom for atom, fact in enumerate(self.task.atoms)}
+
+    def can_see(self, atom: str) -> bool:
+        if (fact := _fact(atom)) in self._numbers:
+            return self._numbers[fact] in self._visible
+        return fact in self._declared or (self.observe != "declared" and self.task.is_fact(fact))
+
+    @cached_property
+    def _sensable(self) -> set[str]:
+        return {atom for action in self._actions.values() for atom, _ in action.senses}
+
+    def can_sense(self, atom: str) -> bool:
+        return atom in self._sensable
+
+    def always_true(self, atom: str) -> bool:
+        fact = _fact(atom)
+        return bool(fact) and fact[1:] in self.task.constant.get(fact[0], ())
+
+    @cached_property
+    def _constant_facts(self) -> frozenset[Fact]:
+        return frozenset((name, *row) for name, rows in self.task.constant.items() for row in rows)
+
+    def picture(self, state: Atoms) -> Picture | None:
+        if self._painter is None:
+            return None
+        return self._painter(self._constant_facts, frozenset(self.task.atoms[a] for a in state))
+
+    def read(self, report: Any, last_action: str | None, kept: Hashable) -> tuple[Observation, Any]:
+        true = frozenset(map(self.spelling, true_atoms(report)))
+        for name in true:
+            if not self.task.is_fact(_fact(name)):
+                raise InputError(f"the observation has {name}, which is no atom of the problem")
+        # Any state that agrees on the tracked atoms changes them alike, so one stands for all.
+        stand_in, sensed = self._initial[0], NOTHING_SENSED[0]
+        if last_action is not None:
+            assert isinstance(kept, frozenset)
+            action = self._actions[last_action]
+            new, gone = changes(action.effect, kept)[0]
+            stand_in = self._derive((kept - self._derived).difference(gone).union(new))
+            sensed = tuple((atom, atom in true) for atom, _ in action.senses)
+            if isinstance(report, Mapping):
+                for atom in {atom for atom, _ in sensed} - set(map(self.spelling, report)):
+                    raise InputError(f"{last_action} senses {atom}, but the observation omits it")
+        reported = {self._numbers.get(_fact(name), -1) for name in true} & self._visible
+        seen = self._named((reported - self._tracked) | (stand_in & self._tracked))
+        return (seen, sensed), stand_in
+
+
+def default_observe(task: Task) -> str:
+    """The observation mode that a task's own text calls for."""
+    if task.observable is not None:
+        return "declared"
+    return "tracked" if len(task.initial) > 1 or task.senses() else "all"
+
+
+def _fact(name: str) -> Fact:
+    return tuple(name.lower().strip().removeprefix("(").removesuffix(")").split())
