@@ -7,11 +7,11 @@ alone keeps the controller away from it.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from typing import NamedTuple
 
 from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Acyclic, Constraint, Digraph, Edge, EventuallyReachable
+from vplan.graphs.constraints import Acyclic, Constraint, Digraph, Edge, EventuallyReachable, Reachable
 from vplan.graphs.encoders.reductions import reached
 from vplan.space.explored import Explored, Situation
 from vplan.space.interface import STOP
@@ -92,9 +92,13 @@ def build_arena(
 
 
 class PolicyFormula:
-    """The clauses in `cnf`, together with `constraint`, have the plans as their models."""
+    """The clauses in `cnf`, together with `constraint`, have the plans as their models.
 
-    def __init__(self, arena: Arena, memory: int, strong: bool, break_symmetry: bool) -> None:
+    Besides the two semantics there is "weak": each start has some path to the target. Where
+    every action has one outcome, all three agree, and that one is the cheapest.
+    """
+
+    def __init__(self, arena: Arena, memory: int, semantics: str, break_symmetry: bool) -> None:
         self.cnf = cnf = Cnf()
         self._arena = arena
         self._memories = range(memory)
@@ -111,9 +115,12 @@ class PolicyFormula:
         if break_symmetry:
             self._order_memory_states()
         self.graph = Digraph(2 + len(arena.moves) * memory, self._edges())
-        self.constraint: Constraint = (
-            self._no_cycle_is_reached() if strong else EventuallyReachable(self.graph, SOURCE, TARGET)
-        )
+        self.constraint: Constraint = EventuallyReachable(self.graph, SOURCE, TARGET)
+        if semantics == "strong":
+            self.constraint = self._no_cycle_is_reached()
+        elif semantics == "weak":
+            starts = [(head, None) for _, head, _ in self.graph.edges[: len(arena.starts)]]
+            self.constraint = Reachable(self.graph, starts, TARGET)
 
     def _add_choice(self, entry: Entry, options: Collection[str]) -> None:
         cnf, memory = self.cnf, len(self._memories)
@@ -190,11 +197,7 @@ class PolicyFormula:
             table[entry] = action, following
         return table
 
-    def forbid(self, part: Mapping[Entry, tuple[str, int]]) -> list[int] | None:
-        """A clause against all controllers with these entries; None if the formula lacks one."""
-        clause = []
-        for entry, (action, following) in part.items():
-            if action not in self.act.get(entry, ()) or following not in self._memories:
-                return None
-            clause += -self.act[entry][action], -self.next[entry][following]
-        return list(dict.fromkeys(clause))
+    def forbid(self, entries: Table) -> list[int]:
+        """The clause against all controllers that have these entries."""
+        picks = [(self.act[e][action], self.next[e][q]) for e, (action, q) in entries.items() if e in self.act]
+        return list(dict.fromkeys(-literal for pick in picks for literal in pick))

@@ -29,6 +29,9 @@ BYTES_PER_CLAUSE = 200
 AUTO_TRIANGLES_PER_EDGE = 30
 """``auto`` takes ve up to this many triangles an edge, and the propagator beyond."""
 
+AUTO_REACHABILITY_TRIANGLES = 3000
+"""Native reachability is so quick that ve keeps up only on graphs with this few triangles."""
+
 DIRECT_TRIANGLES = 200_000
 """Beyond this, ve reaches through acyclicity unless told otherwise: one clause a triangle."""
 
@@ -95,6 +98,10 @@ class Encoding:
             limit = self._max_clauses
             if method.encoder == "auto":
                 limit = min(limit / 4, AUTO_TRIANGLES_PER_EDGE * len(constraint.graph.edges))
+                if method.via != "acyclicity":
+                    limit = min(limit, AUTO_REACHABILITY_TRIANGLES)
+                    if len(constraint.graph.edges) > limit:  # hopeless: do not even begin
+                        return self._settle(replace(method, encoder="propagator"))
             found = self._eliminate(method, limit)
             if method.encoder == "auto" and not found.complete:
                 return self._settle(replace(method, encoder="propagator"))

@@ -33,7 +33,7 @@ class WholeGraph:
         options = context.options
         context.record.say(f"memory {memory}: encoding {len(arena.moves):,} states")
         with context.record.phase("encode"):
-            formula = PolicyFormula(arena, memory, options.strong, not options.as_published)
+            formula = PolicyFormula(arena, memory, options.semantics, not options.as_published)
         context.encode(formula)
         return formula
 

@@ -5,8 +5,10 @@ constraints. Acyclicity uses clasp's edge statements. Reachability uses recursiv
 win(i) ← e(i,j) ∧ win(j), which the unfounded-set check keeps from supporting each other.
 """
 
-import tempfile
+import os
+import threading
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import compress
 
 import clingo
@@ -40,14 +42,24 @@ def _aspif(cnf: Cnf) -> Iterator[str]:
 
 def _load(cnf: Cnf, options: list[str], shown: Sequence[int] = ()) -> clingo.Control:
     control = clingo.Control(["--warn=none", *options])
-    # The file has no name, so even a killed process leaves nothing behind.
-    with tempfile.TemporaryFile("w") as program:
-        program.writelines(_aspif(cnf))
-        if shown:
-            program.write(f"3 {len(shown)} {' '.join(map(str, shown))}\n")
-        program.write("0\n")
-        program.seek(0)
-        control.load_aspif([f"/dev/fd/{program.fileno()}"])
+    source, sink = os.pipe()
+
+    def write() -> None:
+        with suppress(BrokenPipeError), open(sink, "w", buffering=2**16) as program:
+            program.writelines(_aspif(cnf))
+            if shown:
+                program.write(f"3 {len(shown)} {' '.join(map(str, shown))}\n")
+            program.write("0\n")
+
+    # Through a pipe, clasp parses on a second core while the text is still being made, and even
+    # a killed process leaves no file behind.
+    writer = threading.Thread(target=write)
+    writer.start()
+    try:
+        control.load_aspif([f"/dev/fd/{source}"])
+    finally:
+        os.close(source)
+        writer.join()
     return control
 
 
