@@ -115,6 +115,16 @@ class Plan:
         return rule_table(self.rules)
 
 
+def length(plan: Plan) -> int:
+    """The number of rules, stops aside."""
+    return sum(rule.action != STOP for rule in plan.rules)
+
+
+def memory_states(count: int) -> str:
+    """A count with its noun."""
+    return f"{count} memory state{'s' * (count != 1)}"
+
+
 def attach(plan: Plan, source: Callable[[], Problem]) -> None:
     """Tell a plan where to get its problem, should it be run."""
     plan._source, plan._run = source, None

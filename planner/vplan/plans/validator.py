@@ -14,8 +14,8 @@ from vplan.space.interface import STOP, Sensed, State, StateSpace
 Pair = tuple[State, int, Sensed]
 """A state and a memory state. What was just sensed counts as part of the state."""
 
-PLAIN_PAIRS_PER_RULE = 20
-PLAIN_PAIRS = 2000
+PLAIN_PAIRS_PER_RULE = 4
+PLAIN_PAIRS = 500
 """Past these, a fully observable check starts over and forgets atoms that no longer matter."""
 
 

@@ -25,7 +25,7 @@ class Candidates:
         self._record, self._effort = context.record, effort
         self.edges = (arena.arcs() + arena.choices()) * memory**2
         narrow = arena.choices() <= NARROW and memory <= 4
-        self._conflict_price = 1 if narrow else 5 + self.edges / 2000
+        self._conflict_price = 6 + self.edges / 2000
         effort.spend(0 if narrow else self.edges)
         self._record.say(f"memory {memory}: trying {scope}")
         with self._record.phase("encode"):

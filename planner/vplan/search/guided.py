@@ -8,7 +8,6 @@ import heapq
 import math
 from itertools import count
 
-from vplan.search.context import Effort
 from vplan.search.relaxation import Relaxation, RelaxedStep
 from vplan.search.replanning import CameFrom, Hop, Replanner, hops
 from vplan.space.explored import Explored
@@ -39,7 +38,7 @@ class StateReplanner(Replanner):
             self.dead.add(node)
         return found
 
-    def distance(self, node: int, effort: Effort) -> float | None:
+    def distance(self, node: int) -> float | None:
         if node not in self._distances:
             if (found := self._relaxed_plan(node)) is None:
                 assert self._relaxation is not None
@@ -48,7 +47,7 @@ class StateReplanner(Replanner):
             self._distances[node] = len(found)
         return self._distances[node]
 
-    def weak_plan(self, start: int, instead_of: int | None, effort: Effort) -> list[Hop] | None:
+    def weak_plan(self, start: int, instead_of: int | None) -> list[Hop] | None:
         found = self.shortest(start, NEARBY_MOVES)
         if not found and instead_of is not None and self._relaxation is not None:
             found = self._greedy(start, instead_of, DETOUR_NODES)

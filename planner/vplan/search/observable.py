@@ -19,8 +19,8 @@ from vplan.space.task import fact_name
 
 LISTED_TRANSITIONS = 20_000
 """A space up to this size is listed whole, which gives the shortest plans."""
-POLICY_STATES = 1000
-"""Each time that a policy grows by this factor of effort, see whether forgetting would help."""
+POLICY_STATES = 500
+"""When a policy has this many states, and each time it doubles, see whether forgetting helps."""
 
 
 def solve_observable(context: Context) -> Plan:

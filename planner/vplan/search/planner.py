@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from vplan.plans.plan import Plan
+from vplan.plans.plan import Plan, length, memory_states
 from vplan.search.context import Context, Effort, Stalled, Unsolvable
 from vplan.search.envelope import Envelope
 from vplan.search.whole import WholeGraph
@@ -31,6 +31,8 @@ class Planner:
         self._options = options = context.options
         self._record = context.record
         self._bound = options.memory or options.max_memory or math.inf
+        task = context.explored.space.task
+        self._senses = task is not None and task.senses()
         self._lower = 1
         self._best: Plan | None = None
         self._origin: dict[str, object] = {}
@@ -50,17 +52,21 @@ class Planner:
             self._record.update(status=Status.UNSOLVABLE, lower_bound=None, reason=str(proof))
             return
         if self._record.result.plan is None:
-            states = "memory state" if self._bound == 1 else "memory states"
-            reason = f"no plan has at most {self._bound} {states}"
+            reason = f"no plan has at most {memory_states(int(self._bound))}"
             self._record.update(status=Status.NO_PLAN_WITHIN_MEMORY, reason=reason)
         else:
             self._record.measure(**self._origin)
 
     def _found(self, plan: Plan) -> None:
-        self._best = plan
-        if plan.memory <= self._bound:
-            self._origin = {key: self._record.result.stats[key] for key in (*_NO_FORMULA, "method")}
-            self._record.update(status=Status.SOLVED, plan=plan)
+        self._best, shown = plan, self._record.result.plan
+        if plan.memory > self._bound:
+            return
+        if shown and self._senses and not self._options.minimal and length(plan) > length(shown):
+            # Sensing can stand in for memory, at the price of a plan that is no easier to read.
+            self._record.update(reason=f"a longer plan has {memory_states(plan.memory)}; see --minimal")
+            return
+        self._origin = {key: self._record.result.stats[key] for key in (*_NO_FORMULA, "method")}
+        self._record.update(status=Status.SOLVED, plan=plan, reason=None)
 
     def _note(self, memory: int, plan: Plan | None) -> None:
         """Take in the formula's answer for one bound."""
@@ -93,17 +99,12 @@ class Planner:
                     self._beliefs.plan(Effort(math.inf))  # only to be sure that the loop ends
 
     def _automatically(self) -> None:
+        """Get any plan, by the formula and the beliefs in turn, and then a smaller one."""
         options, envelope = self._options, Envelope(self._context)
-        exact = options.memory if options.memory and options.memory <= FORMULA_FIRST else None
         scale = 1
         while self._best is None and self._lower <= self._bound:
-            effort = Effort(FORMULA_EFFORT * scale)
-            with suppress(Stalled):
-                while self._lower < min(self._upper, FORMULA_FIRST + scale):
-                    memory = exact or self._lower
-                    self._note(memory, envelope.decide(memory, effort))
-                    if self._best:
-                        break
+            if scale > 1 or not self._senses:
+                self._climb(envelope, FORMULA_FIRST + scale // 4, Effort(FORMULA_EFFORT * scale))
             if self._best is None and self._lower <= self._bound:
                 with suppress(Stalled):
                     self._record.measure(method="belief search, states merged", **_NO_FORMULA)
@@ -116,8 +117,16 @@ class Planner:
                 break
             scale *= 2
 
+    def _climb(self, envelope: Envelope, top: int, effort: Effort) -> None:
+        """Raise the memory up to `top` until there is a plan, or try just the memory asked for."""
+        asked = self._options.memory
+        with suppress(Stalled):
+            while self._best is None and self._lower <= min(self._bound, top):
+                memory = asked if asked and asked <= top else self._lower
+                self._note(memory, envelope.decide(memory, effort))
+
     def _good_enough(self) -> bool:
-        return self._upper <= self._bound and not self._options.minimal
+        return self._record.result.plan is not None and not self._options.minimal
 
     def _shrink(self, envelope: Envelope, budget: float) -> None:
         """Close in on the least memory from above and then from below, each within the budget."""

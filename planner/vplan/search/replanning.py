@@ -35,19 +35,26 @@ class Replanner(ABC):
         self._policy: dict[int, tuple[str, int]] = {}
 
     @abstractmethod
-    def weak_plan(self, start: int, instead_of: int | None, effort: Effort) -> list[Hop] | None:
+    def weak_plan(self, start: int, instead_of: int | None) -> list[Hop] | None:
         """Safe hops from `start` to a settled node, or None if it is proved that there are none.
 
         `start` is what came about `instead_of` the outcome that was hoped for.
         """
 
     @abstractmethod
-    def distance(self, node: int, effort: Effort) -> float | None:
+    def distance(self, node: int) -> float | None:
         """A guess at the steps to the goal; None if the node is proved dead."""
+
+    def is_done(self, node: int) -> bool:
+        """Whether a node needs no action of its own."""
+        return self.game.is_goal(node)
+
+    def before_planning(self) -> None:  # noqa: B027
+        """Called each time that the policy has a gap."""
 
     def settled(self, node: int) -> bool:
         """Whether a node has a way to the goal already."""
-        return node in self._policy or self.game.is_goal(node)
+        return node in self._policy or self.is_done(node)
 
     def safe_successors(self, node: int, action: str) -> Sequence[int]:
         """The outcomes of an action; none if it is known to risk a dead end."""
@@ -88,9 +95,11 @@ class Replanner(ABC):
         stack: list[tuple[int, int | None]] = [(start, None) for start in reversed(starts)]
         while stack:
             node, instead_of = stack.pop()
-            if node in reached or self.game.is_goal(node):
+            if node not in self._policy:
+                self.before_planning()
+            if node in reached or self.is_done(node):
                 continue
-            if node not in self._policy and not self._settle(node, instead_of, effort):
+            if node not in self._policy and not self._settle(node, instead_of):
                 return None
             reached[node], hoped = self._policy[node]
             effort.spend(1)
@@ -98,15 +107,15 @@ class Replanner(ABC):
             stack += [*((other, hoped) for other in others), (hoped, None)]
         return reached
 
-    def _settle(self, node: int, instead_of: int | None, effort: Effort) -> bool:
-        while node not in self.dead and (found := self.weak_plan(node, instead_of, effort)):
+    def _settle(self, node: int, instead_of: int | None) -> bool:
+        while node not in self.dead and (found := self.weak_plan(node, instead_of)):
             risks = (
                 other
                 for source, action, hoped in found
                 for other in self.game.successors(source, action)
                 if other not in (source, hoped) and not self.settled(other)
             )
-            fatal = next((n for n in risks if n in self.dead or self.distance(n, effort) is None), None)
+            fatal = next((n for n in risks if n in self.dead or self.distance(n) is None), None)
             if fatal is None:
                 self._policy.update((source, (action, hoped)) for source, action, hoped in found)
                 return True
@@ -140,7 +149,7 @@ class Replanner(ABC):
 
         def ranked(node: int) -> Iterator[tuple[float, str]]:
             for action in self.game.actions(node):
-                guesses = [self.distance(n, effort) for n in self.safe_successors(node, action)]
+                guesses = [self.distance(n) for n in self.safe_successors(node, action)]
                 if guesses and None not in guesses:
                     yield max(guess or 0 for guess in guesses), action
 

@@ -97,9 +97,14 @@ class Explored:
         return found
 
     def reachable(self, starts: Iterable[int], budget: float = float("inf")) -> list[int] | None:
-        """All states that the starts lead to; None if that takes over `budget` transitions."""
+        """All states that the starts lead to; None if that takes over `budget` transitions.
+
+        A transition between states of hundreds of atoms counts as several.
+        """
         queue = list(dict.fromkeys(starts))
         found = set(queue)
+        if self.space.task is not None and queue:
+            budget /= 1 + len(self.states[queue[0]]) // 50
         for state in queue:
             for action in self.actions(state):
                 for successor in self.successors(state, action):
