@@ -58,11 +58,11 @@ def _grid(constants: Facts) -> list[str]:
     marks.update(dict.fromkeys(_cells(constants, "goal"), "G"))
     width, height = (max(values) + 1 for values in zip(*marks, strict=True))
     return [
-        "".join(marks.get((x, y), "#") for x in range(-1, width + 1))
-        for y in range(height, -2, -1)
+        "".join(marks.get((x, y), "#") for x in range(-1, width + 1)) for y in range(height, -2, -1)
     ]
 
 
 def _picture(constants: Facts, state: Facts) -> Picture:
     grid = _grid(constants)
-    return Picture(grid, {"robot": (x + 1, len(grid) - 2 - y) for x, y in _cells(state, "at")})
+    [(x, y)] = _cells(state, "at")
+    return Picture(grid, {"robot": (x + 1, len(grid) - 2 - y)})

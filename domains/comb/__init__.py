@@ -1,6 +1,6 @@
 """A spine along y = 0 with a tooth of 11 cells at each even x. The least memory is 3."""
 
-from vplan_domains.maze import Maze, family
+from ..maze import Maze, family
 
 
 def layout(size: int) -> Maze:

@@ -1,6 +1,6 @@
 """An empty square room with the goal in a corner. The least memory is 1."""
 
-from vplan_domains.maze import Maze, family, rectangle
+from ..maze import Maze, family, rectangle
 
 
 def layout(size: int) -> Maze:

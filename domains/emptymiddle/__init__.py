@@ -1,6 +1,6 @@
 """An empty square room with the goal in the middle. The least memory is 2."""
 
-from vplan_domains.maze import Maze, family, rectangle
+from ..maze import Maze, family, rectangle
 
 
 def layout(size: int) -> Maze:

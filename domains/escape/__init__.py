@@ -4,7 +4,8 @@ from math import isqrt
 from pathlib import Path
 
 from vplan import Family, InputError, Picture
-from vplan_domains.maze import Facts, lines, rectangle
+
+from ..maze import Facts, lines, rectangle
 
 _STEPS = {"north": (0, 1), "south": (0, -1), "east": (1, 0), "west": (-1, 0)}
 

@@ -1,6 +1,6 @@
 """Rooms of 10 × 5 cells in a row, with a door between neighbours. The least memory is 3."""
 
-from vplan_domains.maze import Maze, family, rectangle
+from ..maze import Maze, family, rectangle
 
 
 def layout(size: int) -> Maze:

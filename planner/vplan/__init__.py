@@ -5,8 +5,12 @@
 >>> str(result.status), result.memory, result.minimal
 ('solved', 2, True)
 
-The names listed here and in `vplan.graphs` are the public API. Everything else may change.
+The names listed here and in `vplan.graphs`, `vplan.bench` and `vplan.engine` are the public API.
+Everything else may change.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from vplan.api import solve, validate
 from vplan.errors import (
@@ -18,7 +22,7 @@ from vplan.errors import (
     UnsupportedError,
     VplanError,
 )
-from vplan.inputs.load import load
+from vplan.inputs.load import domains, generate, load
 from vplan.inputs.python import Domain, Family
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Rule
@@ -28,6 +32,11 @@ from vplan.space.interface import STOP, Picture
 from vplan.space.problem import Problem
 from vplan.status import Status
 from vplan.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from vplan.exchange import decode, encode
+    from vplan.show.page import draw
+    from vplan.show.simulation import Run, simulate
 
 __all__ = [
     "STOP",
@@ -42,6 +51,7 @@ __all__ = [
     "Problem",
     "Result",
     "Rule",
+    "Run",
     "Status",
     "Step",
     "TooLargeError",
@@ -49,7 +59,28 @@ __all__ = [
     "Validation",
     "VplanError",
     "__version__",
+    "decode",
+    "domains",
+    "draw",
+    "encode",
+    "generate",
     "load",
+    "simulate",
     "solve",
     "validate",
 ]
+
+_ON_DEMAND = {
+    "Run": "show.simulation",
+    "decode": "exchange",
+    "draw": "show.page",
+    "encode": "exchange",
+    "simulate": "show.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Keep what a plain solve does not need out of its start-up."""
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'vplan' has no attribute '{name}'")
+    return getattr(import_module(f"vplan.{_ON_DEMAND[name]}"), name)

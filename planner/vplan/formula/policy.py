@@ -11,7 +11,14 @@ from collections.abc import Collection, Container, Iterable, Sequence
 from typing import NamedTuple
 
 from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Acyclic, Constraint, Digraph, Edge, EventuallyReachable, Reachable
+from vplan.graphs.constraints import (
+    Acyclic,
+    Constraint,
+    Digraph,
+    Edge,
+    EventuallyReachable,
+    Reachable,
+)
 from vplan.graphs.encoders.reductions import reached
 from vplan.space.explored import Explored, Situation
 from vplan.space.interface import STOP
@@ -131,7 +138,7 @@ class PolicyFormula:
             cnf.exactly_one(self.next[entry])
 
     def _order_memory_states(self) -> None:
-        """Row by row, the table names memory state q + 1 only after q. Any plan can be so numbered."""
+        """Row by row, the table names memory q + 1 only after q. Any plan can be so numbered."""
         for q in self._memories[1:-1]:
             named = -self._true
             for following in self.next.values():
@@ -199,5 +206,9 @@ class PolicyFormula:
 
     def forbid(self, entries: Table) -> list[int]:
         """The clause against all controllers that have these entries."""
-        picks = [(self.act[e][action], self.next[e][q]) for e, (action, q) in entries.items() if e in self.act]
+        picks = [
+            (self.act[e][action], self.next[e][q])
+            for e, (action, q) in entries.items()
+            if e in self.act
+        ]
         return list(dict.fromkeys(-literal for pick in picks for literal in pick))

@@ -18,15 +18,20 @@ from vplan.graphs.api import (
     unreachable,
 )
 from vplan.graphs.encoding import Size
+from vplan.graphs.files import convert_file, solve_file
+from vplan.graphs.satisfy import Verdict
 
 __all__ = [
     "Constraint",
     "Size",
+    "Verdict",
     "acyclic",
     "add",
+    "convert_file",
     "estimate",
     "eventually_reachable",
     "reachable",
     "solve",
+    "solve_file",
     "unreachable",
 ]

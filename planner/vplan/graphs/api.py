@@ -46,9 +46,10 @@ def _condition(when: int | None) -> int | None:
     return None if when is None else _literal(when, "the condition")
 
 
-def _numbered(
+def numbered(
     graph: "DiGraph[Any]", key: str, *ends: Hashable
 ) -> tuple[core.Digraph, dict[Hashable, int]]:
+    """A networkx graph with its vertices numbered. The `ends` must be among them."""
     if not graph.is_directed():
         raise InputError("the graph must be directed; see networkx's to_directed()")
     numbers = {vertex: number for number, vertex in enumerate(graph)}
@@ -68,7 +69,7 @@ def acyclic(graph: "DiGraph[Any]", *, when: int | None = None, key: str = "lit")
     Each edge has its literal in the attribute `key`. If `when` is given, the constraint need
     only hold where that literal is true.
     """
-    digraph, numbers = _numbered(graph, key)
+    digraph, numbers = numbered(graph, key)
     return Constraint(core.Acyclic(digraph, _condition(when)), numbers)
 
 
@@ -76,7 +77,7 @@ def reachable(
     graph: "DiGraph[Any]", s: Hashable, t: Hashable, *, when: int | None = None, key: str = "lit"
 ) -> Constraint:
     """A path of true edges leads from `s` to `t`. A vertex reaches itself."""
-    digraph, at = _numbered(graph, key, s, t)
+    digraph, at = numbered(graph, key, s, t)
     return Constraint(core.Reachable(digraph, [(at[s], _condition(when))], at[t]), at)
 
 
@@ -84,7 +85,7 @@ def unreachable(
     graph: "DiGraph[Any]", s: Hashable, t: Hashable, *, when: int | None = None, key: str = "lit"
 ) -> Constraint:
     """No path of true edges leads from `s` to `t`."""
-    digraph, at = _numbered(graph, key, s, t)
+    digraph, at = numbered(graph, key, s, t)
     return Constraint(core.Unreachable(digraph, at[s], [(at[t], _condition(when))]), at)
 
 
@@ -92,7 +93,7 @@ def eventually_reachable(
     graph: "DiGraph[Any]", s: Hashable, t: Hashable, *, when: int | None = None, key: str = "lit"
 ) -> Constraint:
     """Every vertex that `s` reaches, also by way of `t`, reaches `t`."""
-    digraph, at = _numbered(graph, key, s, t)
+    digraph, at = numbered(graph, key, s, t)
     return Constraint(core.EventuallyReachable(digraph, at[s], at[t], _condition(when)), at)
 
 
@@ -157,6 +158,7 @@ def solve(
     Raises `OutOfTimeError` or `OutOfRamError` when a limit ends the search.
     """
     limits = Limits.parse(time_limit, ram_limit)
+    encoder = Method(encoder).for_solver(solver).encoder
     instance = _instance(cnf, constraints, encoder, via, order, as_published)
     return Supervisor(limits).run(
         lambda _: satisfy(instance, solver, seed, limits.usable_ram).model

@@ -58,6 +58,17 @@ class Method:
         if self.as_published and self.order == "min-fill":
             raise OptionError("the published encodings use the min-degree order")
 
+    def for_solver(self, solver: str | None) -> "Method":
+        """The method that goes with a solver of python-sat, if one is named: plain clauses."""
+        if solver is None:
+            return self
+        from vplan.solvers.pysat import resolve
+
+        resolve(solver)
+        if self.encoder == "propagator":
+            raise OptionError("the propagator runs in clasp, so it takes no other solver")
+        return replace(self, encoder="ve") if self.encoder == "auto" else self
+
     def __str__(self) -> str:
         text = f"{self.via} by {self.encoder}" if self.via else self.encoder
         return f"{text}, as published" if self.as_published else text

@@ -1,13 +1,16 @@
 """Solve a CNF with graph constraints, and check the model before anyone sees it."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
-from vplan.solvers import start
-from vplan.errors import OptionError, VplanError
+from vplan.errors import VplanError
 from vplan.graphs.cnf import Clause, Cnf
 from vplan.graphs.constraints import Constraint, holds
 from vplan.graphs.encoding import BYTES_PER_CLAUSE, Encoding, Method
+from vplan.solvers import start
 
 
 @dataclass(frozen=True)
@@ -37,41 +40,44 @@ class Instance:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A model, or None if there is none, with the size of what was solved."""
+    """A model, or None if there is none. `stats` has the method, the sizes and the times."""
 
     model: list[int] | None
-    method: str
-    solver: str
-    width: int | None
-    variables: int
-    clauses: int
+    stats: dict[str, Any]
 
 
 def satisfy(instance: Instance, solver: str | None, seed: int, ram: float) -> Verdict:
     """Decide an instance."""
+    clock = [time.perf_counter()]
     encodings = instance.encodings(ram)
     cnf = instance.encode(encodings)
-    if solver and any(method.encoder == "propagator" for _, method in instance.constraints):
-        raise OptionError("the propagator runs in clasp, so it takes no other solver")
+    clock.append(time.perf_counter())
     variables = range(1, instance.variables + 1)
-    with start(cnf, solver, seed) as session:
-        answer = session.solve(variables)
+    with start(cnf, solver, seed) as loaded:
+        clock.append(time.perf_counter())
+        answer = loaded.solve(variables)
+        clock.append(time.perf_counter())
     model = None
     if answer.satisfiable:
         model = [v if v in answer.true else -v for v in variables]
         _check(instance, set(model))
     elif answer.satisfiable is None:
         raise VplanError("the solver stopped without an answer")
-    methods = dict.fromkeys(str(encoding.method) for encoding in encodings)
+    graphs = [constraint.graph for constraint, _ in instance.constraints]
     widths = [encoding.size.width for encoding in encodings if encoding.size.width is not None]
-    return Verdict(
-        model,
-        "; ".join(methods) or "plain clauses",
-        session.name,
-        max(widths, default=None),
-        cnf.top,
-        len(cnf.clauses),
-    )
+    methods = dict.fromkeys(str(e.method) for e in encodings if e.method.via)
+    phases = zip(("encode", "load", "solve"), pairwise(clock), strict=True)
+    stats = {
+        "vertices": max((graph.size for graph in graphs), default=None),
+        "edges": max((len(graph.edges) for graph in graphs), default=None),
+        "width": max(widths, default=None),
+        "variables": cnf.top,
+        "clauses": len(cnf.clauses),
+        "method": "; ".join(methods) or "plain clauses",
+        "solver": loaded.name,
+        "seconds": {phase: round(end - begin, 4) for phase, (begin, end) in phases},
+    }
+    return Verdict(model, stats)
 
 
 def _check(instance: Instance, model: set[int]) -> None:

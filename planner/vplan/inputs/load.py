@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vplan.errors import InputError, OptionError, did_you_mean
+from vplan.errors import InputError, OptionError, VplanError, did_you_mean
 from vplan.files import read_text
 from vplan.inputs import registry
 from vplan.inputs.pddl.grounder import ground
@@ -56,12 +56,25 @@ def load(
     return _from_plugin(domain, getattr(domain, "__name__", type(domain).__name__), instance)
 
 
-def generate(name: str, size: int) -> tuple[str, str]:
+def domains() -> dict[str, str | VplanError]:
+    """Each registered domain's summary or, if it is broken, the error that loading it gives."""
+    found: dict[str, str | VplanError] = {}
+    for name, point in sorted(registry.entry_points().items()):
+        try:
+            found[name] = registry.summary(registry.from_entry_point(point))
+        except VplanError as error:
+            found[name] = error
+    return found
+
+
+def generate(name: str, size: int | str) -> tuple[str, str]:
     """The PDDL of a registered family's domain, and of its instance of one size."""
     family = registry.from_file(Path(name)) if _is_script(name) else _registered(name)
     if not isinstance(family, Family):
         raise InputError(f"'{name}' is a Python domain, so it has no PDDL to generate")
-    return read_text(family.domain), _generated(family, name, size)
+    if not (label := _LABEL.fullmatch(str(size))):
+        raise InputError(f"the size must be a whole number such as 11, not '{size}'")
+    return read_text(family.domain), _generated(family, name, int(label[1]))
 
 
 def _no_instance(instance: object, what: str) -> None:
@@ -107,7 +120,9 @@ def _from_plugin(plugin: Any, name: str, instance: "StrPath | int | None") -> Pr
             source = Source(_generated(plugin, name, size), f"{name} {size}")
         return label_memory(_from_pddl(domain, source, plugin.picture), memory or None)
     if instance is not None and size is None:
-        raise InputError(f"'{name}' takes a size such as 7 or a label such as 7-2, not '{instance}'")
+        raise InputError(
+            f"'{name}' takes a size such as 7 or a label such as 7-2, not '{instance}'"
+        )
     if inspect.isclass(plugin) or (callable(plugin) and not is_domain(plugin)):
         with user_code(f"making '{name}'" + ("" if size is None else f" of size {size}")):
             plugin = plugin() if size is None else plugin(size)
@@ -135,4 +150,6 @@ def _from_pddl(domain: Source, instance: Source, painter: Painter | None = None)
         if collecting:
             gc.enable()
     warnings = domain.warnings + instance.warnings
-    return Problem(model.domain, model.problem, lambda mode: TaskSpace(task, mode, painter), warnings)
+    return Problem(
+        model.domain, model.problem, lambda mode: TaskSpace(task, mode, painter), warnings
+    )

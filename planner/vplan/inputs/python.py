@@ -66,7 +66,9 @@ class Family:
     domain: StrPath
     instance: Callable[[int], str]
     summary: str = ""
-    picture: Callable[[frozenset[tuple[str, ...]], frozenset[tuple[str, ...]]], Picture] | None = None
+    picture: Callable[[frozenset[tuple[str, ...]], frozenset[tuple[str, ...]]], Picture] | None = (
+        None
+    )
 
 
 @contextmanager
@@ -84,8 +86,14 @@ def _blame(what: str, error: BaseException) -> InputError:
     if isinstance(error, SyntaxError):
         return InputError(f"{what}: {error.msg}", error.filename, error.lineno, error.offset)
     frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if "/vplan/inputs/" not in f.filename and "contextlib" not in f.filename]
-    own = [frame for frame in own if not frame.filename.startswith("<") and "importlib" not in frame.filename]
+    own = [
+        f for f in frames if "/vplan/inputs/" not in f.filename and "contextlib" not in f.filename
+    ]
+    own = [
+        frame
+        for frame in own
+        if not frame.filename.startswith("<") and "importlib" not in frame.filename
+    ]
     place = (own[-1].filename, own[-1].lineno) if own else (None, None)
     return InputError(f"{what} raised {type(error).__name__}: {error}", *place)
 
@@ -146,7 +154,9 @@ class PythonSpace(StateSpace):
         self._meanings: dict[frozenset[str], object] = {}
         self._actions: dict[Hashable, dict[str, object]] = {}
 
-    def _call(self, method: str, *arguments: object, finish: Callable[[Any], Any] = lambda x: x) -> Any:
+    def _call(
+        self, method: str, *arguments: object, finish: Callable[[Any], Any] = lambda x: x
+    ) -> Any:
         try:
             return finish(getattr(self._domain, method)(*arguments))
         except (VplanError, MemoryError):
@@ -162,7 +172,9 @@ class PythonSpace(StateSpace):
         ordered = sorted(values, key=label) if isinstance(values, AbstractSet) else values
         items = list(islice(ordered, MAX_ITEMS + 1))
         if len(items) > MAX_ITEMS:
-            raise TooLargeError(f"the domain lists more than the limit of {MAX_ITEMS:,} items at once")
+            raise TooLargeError(
+                f"the domain lists more than the limit of {MAX_ITEMS:,} items at once"
+            )
         return list(dict.fromkeys(items))
 
     @cached_property
@@ -191,7 +203,9 @@ class PythonSpace(StateSpace):
             return ()
         found: list[Hashable] = self._call("successors", state, named[action], finish=self._listed)
         if not found:
-            raise InputError(f"the action {action} is applicable in {state!r}, but has no successor")
+            raise InputError(
+                f"the action {action} is applicable in {state!r}, but has no successor"
+            )
         return found
 
     def is_goal(self, state: Hashable) -> bool:

@@ -154,6 +154,8 @@ class _Covering:
         ranked = [(found, test) for test in candidates if (found := rank(test))]
         if not ranked:  # the sampled rivals have no atom that the seed lacks, but another may
             extra = set().union(*(self._cases[rival].observation[0] for rival in pool - friends))
-            candidates = [("when", atom, False) for atom in extra - case.observation[0] - case.unknown]
+            candidates = [
+                ("when", atom, False) for atom in extra - case.observation[0] - case.unknown
+            ]
             ranked = [(found, test) for test in candidates if (found := rank(test))]
         return min(ranked)[1] if ranked else None

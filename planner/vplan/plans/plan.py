@@ -28,7 +28,7 @@ class _Run:
 
 @dataclass
 class Plan:
-    """A controller with `memory` memory states. It starts in 0 and takes the first rule that holds."""
+    """A controller that starts in memory state 0, and always takes the first rule that holds."""
 
     domain: str
     problem: str
@@ -37,7 +37,9 @@ class Plan:
     observe: str
     memory: int
     rules: tuple[Rule, ...]
-    _source: Callable[[], Problem] | None = field(default=None, init=False, repr=False, compare=False)
+    _source: Callable[[], Problem] | None = field(
+        default=None, init=False, repr=False, compare=False
+    )
     _run: _Run | None = field(default=None, init=False, repr=False, compare=False)
 
     @classmethod
@@ -102,7 +104,7 @@ class Plan:
         graph.add_nodes_from(range(self.memory))
         for number, rule in enumerate(self.rules):
             head = STOP if rule.next is None else rule.next
-            tests = {"when": dict(rule.when), "sensed": dict(rule.sensed)}
+            tests: dict[str, Any] = {"when": dict(rule.when), "sensed": dict(rule.sensed)}
             graph.add_edge(rule.memory, head, rule=number, action=rule.action, **tests)
         return graph
 
@@ -132,7 +134,10 @@ def attach(plan: Plan, source: Callable[[], Problem]) -> None:
 
 def check_fits(plan: Plan, problem: Problem, file: str | None = None) -> None:
     """Refuse a plan that was made for another problem."""
-    if (plan.domain.lower(), plan.problem.lower()) != (problem.domain.lower(), problem.name.lower()):
+    if (plan.domain.lower(), plan.problem.lower()) != (
+        problem.domain.lower(),
+        problem.name.lower(),
+    ):
         raise InputError(
             f"the plan is for another problem: '{plan.problem}' of the domain '{plan.domain}',"
             f" not '{problem.name}' of '{problem.domain}'",

@@ -40,7 +40,9 @@ def parse(text: str, file: str) -> dict[str, Any]:
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"this is not JSON: {error.msg}", file, error.lineno, error.colno) from None
+        raise InputError(
+            f"this is not JSON: {error.msg}", file, error.lineno, error.colno
+        ) from None
     except (RecursionError, ValueError):
         raise InputError("this JSON is nested too deeply or has a huge number", file) from None
     if isinstance(data, dict) and "format" not in data and isinstance(data.get("plan"), dict):

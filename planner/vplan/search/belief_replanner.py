@@ -80,13 +80,17 @@ class BeliefReplanner(Replanner):
             self.dead.update(came_from)
         return None
 
-    def _hopes(self, belief: int, suspect: int | None, action: str) -> list[tuple[int, int | None, float]]:
+    def _hopes(
+        self, belief: int, suspect: int | None, action: str
+    ) -> list[tuple[int, int | None, float]]:
         """The successors to hope for, each with where the suspect goes and a distance."""
         beliefs, successors = self._beliefs, self.safe_successors(belief, action)
         if suspect is None or not successors:
             guesses = {successor: self.distance(successor) for successor in successors}
             self.dead.update(successor for successor, guess in guesses.items() if guess is None)
-            return [] if None in guesses.values() else [(b, None, g or 0) for b, g in guesses.items()]
+            return (
+                [] if None in guesses.values() else [(b, None, g or 0) for b, g in guesses.items()]
+            )
         branches = beliefs.branches(belief, action)
         return [
             (OVER if beliefs.explored.is_final(state) else branches[seen], state, guess)

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 
+from vplan.formula.policy import Table
 from vplan.plans.plan import Plan, length
 from vplan.search.belief_guide import Guide
 from vplan.search.belief_replanner import BeliefReplanner
@@ -48,21 +49,34 @@ class BeliefSearch:
         beliefs, (first, *others) = self._beliefs, self._styles
         if not self._trapped:
             beliefs.effort, before = effort, effort.left
-            plans = [self._merged(first.machine(effort))]
+            machines = [first.machine(effort)]
             for style in others if not before - effort.left > SECOND_OPINION else ():
                 beliefs.effort = Effort(SECOND_OPINION)
                 with suppress(Stalled):
-                    plans.append(self._merged(style.machine(beliefs.effort)))
-            if found := [plan for plan in plans if plan]:
-                return self._context.validated(min(found, key=lambda p: (length(p), p.memory)))
+                    machines.append(style.machine(beliefs.effort))
+            if plan := self._shortest(machines):
+                return self._context.validated(plan)
         # The beliefs have a way out of every cycle, but some hidden state has none.
         self._trapped, beliefs.effort = True, effort
-        plan = self._merged(fair_machine(beliefs, first.dead))
+        plan = self._shortest([fair_machine(beliefs, first.dead)])
         assert plan is not None
         return self._context.validated(plan)
 
-    def _merged(self, machine: Machine) -> Plan | None:
-        """The merged controller as a plan; None if it traps some hidden state."""
+    def _shortest(self, machines: list[Machine]) -> Plan | None:
+        """The shortest plan that merging gives; None if each machine traps some hidden state."""
         context = self._context
-        execution = Execution(context.explored, merged_table(machine), context.options.strong, math.inf)
-        return None if execution.run(context.explored.initial) else context.plan_from_table(execution.used)
+        tables = [merged_table(machine, late) for machine in machines for late in (False, True)]
+
+        def size(table: Table) -> tuple[int, int]:
+            plan = context.plan_from_table(table)
+            return (
+                (length(plan), plan.memory)
+                if len(self._styles) > 1
+                else (plan.memory, length(plan))
+            )
+
+        for table in sorted(tables, key=size):
+            execution = Execution(context.explored, table, context.options.strong, math.inf)
+            if not execution.run(context.explored.initial):
+                return context.plan_from_table(execution.used)
+        return None

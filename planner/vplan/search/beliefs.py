@@ -1,4 +1,4 @@
-"""The game over beliefs: the sets of states that the agent may be in, given all that it has seen."""
+"""The game over beliefs: the sets of states that the agent may be in, given what it has seen."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -11,7 +11,7 @@ from vplan.search.context import Context, Effort, Stalled
 from vplan.search.execution import Execution, Failure
 
 NARROW = 250
-"""With at most this many (observation, action) pairs and little memory, only conflicts cost effort."""
+"""With little memory and at most this many (observation, action) pairs, only conflicts cost."""
 SAMPLED_STARTS = 24
 RUN_STEPS = 25_000
 
@@ -71,11 +71,15 @@ class Trial:
         """Whether an execution may start in a state."""
         return self._context.explored.states[state] in self._initial
 
-    def judge(self, table: Table, starts: Iterable[int] = (), enough: int = 1) -> Plan | list[Failure]:
+    def judge(
+        self, table: Table, starts: Iterable[int] = (), enough: int = 1
+    ) -> Plan | list[Failure]:
         """The validated plan, or some of the table's failures."""
         context, explored, first = self._context, self._context.explored, list(starts)
         while True:
-            execution = Execution(explored, table, context.options.strong, self._steps, self.is_initial)
+            execution = Execution(
+                explored, table, context.options.strong, self._steps, self.is_initial
+            )
             with context.record.phase("search"):
                 if failures := execution.run([*first, *reversed(self.starts)], enough):
                     return failures

@@ -55,7 +55,9 @@ class Envelope:
     def _whole_is_listed(self, memory: int) -> bool:
         explored = self._explored
         budget = 4 * (self._work + ROUND_WORK * memory**2)
-        guess = len(explored.space.initial_states()) * len(explored.actions(next(iter(self._inside))))
+        guess = len(explored.space.initial_states()) * len(
+            explored.actions(next(iter(self._inside)))
+        )
         if self._whole is None and guess <= budget:
             with self._context.record.phase("explore"):
                 if (states := explored.reachable(explored.initial, budget)) is not None:

@@ -114,7 +114,9 @@ class Execution:
             staying = (v for v, heads in successors.items() if all(h in numbers for h in heads))
             numbers = {vertex: number for number, vertex in enumerate(staying)}
         outside = len(numbers)
-        edges = [(n, numbers.get(head, outside), 0) for v, n in numbers.items() for head in successors[v]]
+        edges = [
+            (n, numbers.get(head, outside), 0) for v, n in numbers.items() for head in successors[v]
+        ]
         component = Digraph(outside + 1, edges).components()
         bad = {component[i] for i, j, _ in edges if component[i] == component[j]}
         if not self._strong:
@@ -127,7 +129,11 @@ class Execution:
         path = [vertex]
         while (parent := self._parents[path[-1]]) is not None:
             (state, _), memory = path[-1]
-            if memory == 0 and self._is_initial(state) and path[-1][0] == self._explored.start(state):
+            if (
+                memory == 0
+                and self._is_initial(state)
+                and path[-1][0] == self._explored.start(state)
+            ):
                 break
             path.append(parent)
         return path[::-1]

@@ -16,7 +16,7 @@ class Game(Protocol):
 
 
 class Winning(NamedTuple):
-    """For each winning node, a distance to the goal and, goals aside, an action that shortens it."""
+    """Each winning node's distance to the goal and, goals aside, an action that shortens it."""
 
     distance: dict[int, int]
     action: dict[int, str]

@@ -80,7 +80,10 @@ class StateReplanner(Replanner):
                         heapq.heappush(queues[1], entry)
                     if novel:
                         heapq.heappush(queues[2], entry)
-                if guess == best and (ahead := self._look_ahead(node, relaxed, came_from, skipped)) != node:
+                if (
+                    guess == best
+                    and (ahead := self._look_ahead(node, relaxed, came_from, skipped)) != node
+                ):
                     fresh.append(ahead)
             if not queues[0] and skipped:
                 fresh.append(skipped.pop())
@@ -102,11 +105,15 @@ class StateReplanner(Replanner):
 
     def _is_novel(self, node: int, guess: int, lowest: dict[int, int]) -> bool:
         """Whether some atom has never been true so close to the goal (Katz and others)."""
-        better = [atom for atom in self._explored.states[node] if guess < lowest.get(atom, math.inf)]
+        better = [
+            atom for atom in self._explored.states[node] if guess < lowest.get(atom, math.inf)
+        ]
         lowest.update(dict.fromkeys(better, guess))
         return bool(better)
 
-    def _look_ahead(self, node: int, relaxed: list[RelaxedStep], came_from: CameFrom, skipped: set[int]) -> int:
+    def _look_ahead(
+        self, node: int, relaxed: list[RelaxedStep], came_from: CameFrom, skipped: set[int]
+    ) -> int:
         """Apply the steps of a relaxed plan for as long as one of them really works."""
         states, steps = self._explored.states, list(relaxed)
         while not self.settled(node):

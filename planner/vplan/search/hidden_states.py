@@ -52,7 +52,9 @@ def _winning(beliefs: Beliefs, listed: Collection[int]) -> tuple[Collection[int]
         allowed = set(alive)
         for belief in alive:
             for action in beliefs.actions(belief):
-                if all(n in allowed or beliefs.is_goal(n) for n in beliefs.successors(belief, action)):
+                if all(
+                    n in allowed or beliefs.is_goal(n) for n in beliefs.successors(belief, action)
+                ):
                     beliefs.effort.spend(len(beliefs.members[belief]))
                     for state in beliefs.members[belief]:
                         for pair in _next_pairs(beliefs, state, belief, action):

@@ -13,11 +13,11 @@ TRIES = 200
 """A memory state is tried against at most this many of those kept."""
 
 
-def merged_table(machine: Machine) -> Table:
+def merged_table(machine: Machine, start_last: bool = False) -> Table:
     """A smaller controller. Each state joins the kept one with which it shares the most entries."""
     merger = _Merger(machine)
-    kept = [0]
-    for state in range(1, len(machine)):
+    kept: list[int] = []
+    for state in (*range(1, len(machine)), 0) if start_last else range(len(machine)):
         kept = list(dict.fromkeys(map(merger.leader, kept)))
         if merger.leader(state) in kept:
             continue
@@ -31,7 +31,8 @@ def merged_table(machine: Machine) -> Table:
             merger.keep()
         else:
             kept.append(state)
-    numbers = {leader: n for n, leader in enumerate(dict.fromkeys(map(merger.leader, kept)))}
+    leaders = dict.fromkeys(map(merger.leader, (0, *kept)))
+    numbers = {leader: number for number, leader in enumerate(leaders)}
     return {
         (number, seen): (action, 0 if following is None else numbers[merger.leader(following)])
         for leader, number in numbers.items()

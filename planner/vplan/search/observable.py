@@ -70,7 +70,7 @@ def _cases(explored: Explored, policy: dict[int, str]) -> Iterator[Case]:
     space, forgotten = explored.space, _forgotten(explored, policy)
     for state, atoms in forgotten.items():
         observation = space.seen(explored.states[state]), ()
-        unknown = frozenset(fact_name(space.task.atoms[a]) for a in atoms) if space.task else atoms
+        unknown = frozenset(fact_name(space.task.atoms[atom]) for atom in atoms if space.task)
         if state in policy:
             yield Case(0, observation, policy[state], 0, unknown)
         elif explored.goal == "known":

@@ -36,12 +36,6 @@ class Options:
             raise OptionError("give either the memory or a maximum for it, not both")
         if self.strong and (self.constraint == "reachability" or self.encoder == "explicit"):
             raise OptionError("strong plans need acyclicity: use ve, tc, tr or the propagator")
-        if self.solver is not None:
-            from vplan.solvers.pysat import resolve
-
-            resolve(self.solver)
-            if self.encoder == "propagator":
-                raise OptionError("the propagator runs in clasp, so it takes no other solver")
         self.method()
 
     @property
@@ -55,9 +49,9 @@ class Options:
         return self.encoder == "auto" and not self.as_published
 
     def method(self) -> Method:
-        """How to encode the graph constraint. A named solver needs plain clauses."""
-        encoder = "ve" if self.encoder == "auto" and self.solver else self.encoder
-        return Method(encoder, self.constraint, self.order, self.as_published)
+        """How to encode the graph constraint."""
+        method = Method(self.encoder, self.constraint, self.order, self.as_published)
+        return method.for_solver(self.solver)
 
 
 def check_modes(semantics: str | None, goal: str | None, observe: str | None) -> None:

@@ -63,7 +63,9 @@ class Planner:
             return
         if shown and self._senses and not self._options.minimal and length(plan) > length(shown):
             # Sensing can stand in for memory, at the price of a plan that is no easier to read.
-            self._record.update(reason=f"a longer plan has {memory_states(plan.memory)}; see --minimal")
+            self._record.update(
+                reason=f"a longer plan has {memory_states(plan.memory)}; see --minimal"
+            )
             return
         self._origin = {key: self._record.result.stats[key] for key in (*_NO_FORMULA, "method")}
         self._record.update(status=Status.SOLVED, plan=plan, reason=None)

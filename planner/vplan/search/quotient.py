@@ -73,8 +73,12 @@ class Quotient:
     def _merged(self) -> Arena:
         arena = self._arena
         leaders: dict[int, Situation] = {}
-        leader = {s: leaders.setdefault(c, s) for s, c in zip(arena.moves, self._classes, strict=True)}
-        moves: dict[Situation, dict[Situation | None, tuple[str, ...]]] = {s: {} for s in leaders.values()}
+        leader = {
+            s: leaders.setdefault(c, s) for s, c in zip(arena.moves, self._classes, strict=True)
+        }
+        moves: dict[Situation, dict[Situation | None, tuple[str, ...]]] = {
+            s: {} for s in leaders.values()
+        }
         for situation, successors in arena.moves.items():
             merged = moves[leader[situation]]
             for successor, actions in successors.items():
@@ -94,7 +98,9 @@ def _successor_columns(arena: Arena) -> list[list[int]] | None:
     positions[None] = len(arena.moves)
     nowhere = len(positions)
     ranks = {seen: {a: c for c, a in enumerate(options)} for seen, options in arena.options.items()}
-    columns = [[nowhere] * len(arena.moves) for _ in range(max(map(len, ranks.values()), default=0))]
+    columns = [
+        [nowhere] * len(arena.moves) for _ in range(max(map(len, ranks.values()), default=0))
+    ]
     for position, ((_, seen), moves) in enumerate(arena.moves.items()):
         for successor, actions in moves.items():
             for action in actions:

@@ -26,10 +26,9 @@ class RelaxedStep(NamedTuple):
 
 
 class Relaxation:
-    """`work` counts the steps of all its evaluations."""
+    """The relaxed task, which each learnt trap makes tighter."""
 
     def __init__(self, task: Task) -> None:
-        self.work = 0
         self._task = task
         self._derived = task.derived()
         self._watchers: list[list[int]] = [[] for _ in task.atoms]
@@ -122,7 +121,6 @@ class Relaxation:
                             support[added] = operator
                             queue.append(added)
                             missing -= added in wanted
-        self.work += len(queue) + len(counts) // 8
         return not missing
 
     def plan(self, state: Atoms, target: Atoms | None = None) -> list[RelaxedStep] | None:
@@ -164,9 +162,12 @@ class Relaxation:
                         if need not in self._needs[operator]:
                             self._require(operator, need)
 
-    def _absorb(self, fact: int, support: dict[int, int], counts: list[int], fatal: set[int]) -> bool:
+    def _absorb(
+        self, fact: int, support: dict[int, int], counts: list[int], fatal: set[int]
+    ) -> bool:
         """Add a fact and all that follows from it, unless that includes a fatal one."""
-        queue, touched = [fact], []
+        queue = [fact]
+        touched: list[int] = []
         support[fact] = -1
         for current in queue:
             if current in fatal:
@@ -185,7 +186,7 @@ class Relaxation:
         return True
 
     def _spared(self, trap: frozenset[int], name: str, outcome: Outcome) -> frozenset[int] | None:
-        """The lifelines of which one must hold before an outcome; None if it cuts none, or adds one."""
+        """The lifelines of which one must hold before an outcome; None if it asks for none."""
         adds, deletes = outcome
         cut = trap.intersection([*deletes, *self._negated(adds)])
         if not cut or not trap.isdisjoint([*adds, *self._negated(deletes)]):

@@ -124,11 +124,13 @@ class Replanner(ABC):
         return False
 
     def _retract(self) -> None:
-        """Drop the actions that risk a dead end, and those whose way to the goal led through them."""
+        """Drop the actions that risk a dead end, and those whose way led through them."""
         relying = defaultdict(list)
         for node, (_, hoped) in self._policy.items():
             relying[hoped].append(node)
-        unsafe = [n for n, (action, _) in self._policy.items() if not self.safe_successors(n, action)]
+        unsafe = [
+            n for n, (action, _) in self._policy.items() if not self.safe_successors(n, action)
+        ]
         for node in unsafe:
             if self._policy.pop(node, None):
                 unsafe += relying[node]

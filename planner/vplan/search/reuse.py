@@ -37,7 +37,11 @@ class Reuse:
             belief: [
                 successor
                 for successor in beliefs.successors(belief, action)
-                if not (successor in self._finished or successor in self.stand_ins or beliefs.is_goal(successor))
+                if not (
+                    successor in self._finished
+                    or successor in self.stand_ins
+                    or beliefs.is_goal(successor)
+                )
             ]
             for belief, (action, _) in self._policy.items()
             if belief not in self._finished

@@ -11,7 +11,9 @@ def lost_start(context: Context, state: int) -> Unsolvable:
         subject += f" {_shortened(_distinctive(context, state))}"
     risk = "a dead end or a cycle" if context.options.strong else "a dead end"
     reason = f"{subject} cannot avoid {risk}"
-    return Unsolvable(reason if space.observe == "all" else f"{reason}, even with everything in view")
+    return Unsolvable(
+        reason if space.observe == "all" else f"{reason}, even with everything in view"
+    )
 
 
 def lost_belief(context: Context) -> Unsolvable:

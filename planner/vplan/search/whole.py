@@ -45,7 +45,11 @@ class WholeGraph:
             answer = solver.solve(formula.choice_variables)
         if answer.satisfiable is None:
             raise VplanError("the solver stopped without an answer")
-        return context.validated(self.plan(formula.decode(answer.true))) if answer.satisfiable else None
+        return (
+            context.validated(self.plan(formula.decode(answer.true)))
+            if answer.satisfiable
+            else None
+        )
 
     def plan(self, table: Table) -> Plan:
         """The plan that has the reached entries of a table."""

@@ -107,7 +107,9 @@ class Index(Generic[T]):
         for entry in self.entries:
             if not (true := entry[0][0]):
                 unfiled.append(entry)
-            elif (key := true[0] if len(true) == 1 else min(true, key=counts.__getitem__)) in buckets:
+            elif (
+                key := true[0] if len(true) == 1 else min(true, key=counts.__getitem__)
+            ) in buckets:
                 buckets[key].append(entry)
             else:
                 buckets[key] = [entry]

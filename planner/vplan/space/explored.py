@@ -74,7 +74,8 @@ class Explored:
             self.transitions += len(found)
         return found
 
-    def _observation(self, observation: Observation) -> int:
+    def observation_number(self, observation: Observation) -> int:
+        """The number of an observation."""
         number = self._observation_numbers.setdefault(observation, len(self.observations))
         if number == len(self.observations):
             self.observations.append(observation)
@@ -82,7 +83,7 @@ class Explored:
 
     def start(self, state: int) -> Situation:
         """The situation of starting in a state."""
-        return state, self._observation((self.space.seen(self.states[state]), ()))
+        return state, self.observation_number((self.space.seen(self.states[state]), ()))
 
     def arrivals(self, state: int, action: str) -> Sequence[Situation]:
         """The situations that an action can lead to. Who sees all learns nothing by sensing."""
@@ -90,7 +91,7 @@ class Explored:
         if found is None:
             space, states = self.space, self.states
             found = self._arrivals[state, action] = [
-                (outcome, self._observation((space.seen(states[outcome]), sensed)))
+                (outcome, self.observation_number((space.seen(states[outcome]), sensed)))
                 for outcome in self.successors(state, action)
                 for sensed in (((),) if self._sees_all else space.sensed(action, states[outcome]))
             ]

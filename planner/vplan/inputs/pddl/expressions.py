@@ -62,7 +62,9 @@ class Expressions:
 
     def _types(self, node: Node, item: int) -> tuple[str, ...]:
         if item < len(node) and isinstance(either := node[item], Node) and either.head == "either":
-            return tuple(self.source.word(either, i, "a type") for i in range(1, max(2, len(either))))
+            return tuple(
+                self.source.word(either, i, "a type") for i in range(1, max(2, len(either)))
+            )
         return (self.source.word(node, item, "a type after '-'"),)
 
     def variables(self, node: Node, start: int = 0, ranging: bool = True) -> tuple[Variable, ...]:

@@ -43,7 +43,9 @@ class _Grounder:
             if (name, True) not in writes and name not in derived
         }
         self._constant = {
-            name: model.facts.get(name, {}) for name in self._possible if (name, False) not in writes
+            name: model.facts.get(name, {})
+            for name in self._possible
+            if (name, False) not in writes
         }
         self._exact = self._constant.keys() - self._open.keys()
         joiner = Joiner(model.members(), self._possible, self._exact)
@@ -133,7 +135,9 @@ class _Grounder:
                     UNIT, schema.parameters, conjuncts(schema.precondition)
                 )
                 if len(actions) + len(table.rows) > MAX_ACTIONS:
-                    raise TooLargeError(f"takes the ground actions past the limit of {MAX_ACTIONS:,}")
+                    raise TooLargeError(
+                        f"takes the ground actions past the limit of {MAX_ACTIONS:,}"
+                    )
                 effects = self._ground.effects(schema.effect, table)
             senses = [
                 zip(

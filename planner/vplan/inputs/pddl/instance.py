@@ -1,5 +1,6 @@
 """The sections of an instance file."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import cast
 
@@ -12,6 +13,9 @@ from vplan.space.task import Fact, fact_name
 
 class InstanceReader(SectionReader):
     """Fills in the objects, the initial facts and constraints, and the goal."""
+
+    implied: Sequence[str] = ()
+    """The names that the domain uses as objects without declaring them."""
 
     def read(self, define: Node) -> None:
         """Read ``(define (problem ...) ...)``."""
@@ -56,7 +60,7 @@ class InstanceReader(SectionReader):
             self.source.warn(cause, section, 1)
 
     def _init(self, section: Node) -> None:
-        self._objects = set(self.model.objects)
+        self._objects = {*self.model.objects, *self.implied}
         self.model.init_place = partial(self.source.locate, section)
         self._state(section)
 

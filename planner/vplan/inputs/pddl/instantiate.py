@@ -224,7 +224,9 @@ def _combined(effects: Sequence[Effect]) -> Effect:
         entries = [
             entry
             for index in indexes
-            for entry in (index.entries if len(index.entries) < 16 else [(ALWAYS, ((), (), index, ()))])
+            for entry in (
+                index.entries if len(index.entries) < 16 else [(ALWAYS, ((), (), index, ()))]
+            )
         ]
         conditional = Index(entries)
     return (

@@ -203,7 +203,9 @@ class Joiner:
                 index[key] = [tail]
         matches = [index.get(key, ()) for key in table.select([terms[p] for p in known])]
         check_size(sum(map(len, matches)))
-        rows = [row + tail for row, found in zip(table.rows, matches, strict=True) for tail in found]
+        rows = [
+            row + tail for row, found in zip(table.rows, matches, strict=True) for tail in found
+        ]
         return Table((*table.variables, *new), rows)
 
 

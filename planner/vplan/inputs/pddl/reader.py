@@ -27,12 +27,28 @@ def read(domain: Source, instance: Source) -> Model:
     instance_reader = InstanceReader(instance, model)
     instance_reader.derived = domain_reader.derived
     instance_reader.has_costs = domain_reader.has_costs
+    instance_reader.implied = [name for name in domain_reader.objects_used if name not in constants]
     instance_reader.read(instance_body)
+    _adopt_implied(model, domain_reader, instance_reader)
     _check_types(model, [domain_reader, instance_reader])
     _check_objects(model, domain_reader, constants)
     _check_objects(model, instance_reader, set(model.objects))
     _check_fact_types(model, instance)
     return model
+
+
+def _adopt_implied(model: Model, domain: DomainReader, instance: InstanceReader) -> None:
+    """Some real domains lack :constants. Names that both files use cannot be mere misspellings."""
+    if not (missing := [name for name in instance.implied if name not in model.objects]):
+        return
+    stated = (name for rows in model.facts.values() for row in rows for name in row)
+    opened = (name for fact in model.open_facts for name in fact[1:])
+    if not {*stated, *opened, *instance.objects_used}.isdisjoint(missing):
+        for name in missing:
+            node, item = domain.objects_used.pop(name)
+            signature = model.predicates.get(node.head)
+            model.objects[name] = signature[item - 1].types if signature else ("object",)
+            domain.source.warn(f"'{name}' is not declared, and is taken as a constant", node, item)
 
 
 def _check_types(model: Model, readers: list[Expressions]) -> None:

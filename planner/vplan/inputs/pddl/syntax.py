@@ -128,7 +128,9 @@ class Source:
 
     def definition(self) -> tuple[str, str, Node]:
         """The kind and name in ``(define (KIND NAME) ...)``, and that list."""
-        lists = [item for item in self.top if not (isinstance(item, Node) and item.head == "in-package")]
+        lists = [
+            item for item in self.top if not (isinstance(item, Node) and item.head == "in-package")
+        ]
         if not lists:
             raise InputError("the file holds no PDDL; expected (define ...)", self.name, 1, 1)
         define = lists[0]

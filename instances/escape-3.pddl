@@ -1,0 +1,25 @@
+(define (problem escape-3)
+  (:domain escape)
+  (:objects
+    c0-0 c0-1 c0-2 c1-0 c1-1 c1-2 c2-0 c2-1 c2-2 - cell)
+  (:init
+    (beside north c0-0 c0-1) (beside east c0-0 c1-0) (beside north c0-1 c0-2)
+    (beside south c0-1 c0-0) (beside east c0-1 c1-1) (beside south c0-2 c0-1)
+    (beside east c0-2 c1-2) (beside north c1-0 c1-1) (beside east c1-0 c2-0)
+    (beside west c1-0 c0-0) (beside north c1-1 c1-2) (beside south c1-1 c1-0)
+    (beside east c1-1 c2-1) (beside west c1-1 c0-1) (beside south c1-2 c1-1)
+    (beside east c1-2 c2-2) (beside west c1-2 c0-2) (beside north c2-0 c2-1)
+    (beside west c2-0 c1-0) (beside north c2-1 c2-2) (beside south c2-1 c2-0)
+    (beside west c2-1 c1-1) (beside south c2-2 c2-1) (beside west c2-2 c1-2)
+    (oneof
+    (robot c0-0) (robot c0-1) (robot c0-2) (robot c1-0) (robot c1-1) (robot c1-2)
+    (robot c2-0) (robot c2-1) (robot c2-2))
+    (oneof
+    (pursuer c0-0) (pursuer c0-1) (pursuer c0-2) (pursuer c1-0) (pursuer c1-1) (pursuer c1-2)
+    (pursuer c2-0) (pursuer c2-1) (pursuer c2-2))
+    (or (not (robot c0-0)) (not (pursuer c0-0))) (or (not (robot c0-1)) (not (pursuer c0-1)))
+    (or (not (robot c0-2)) (not (pursuer c0-2))) (or (not (robot c1-0)) (not (pursuer c1-0)))
+    (or (not (robot c1-1)) (not (pursuer c1-1))) (or (not (robot c1-2)) (not (pursuer c1-2)))
+    (or (not (robot c2-0)) (not (pursuer c2-0))) (or (not (robot c2-1)) (not (pursuer c2-1)))
+    (or (not (robot c2-2)) (not (pursuer c2-2))))
+  (:goal (escaped)))

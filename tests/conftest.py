@@ -1,0 +1,59 @@
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+import vplan
+from vplan.cli import main
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli():
+    """Run a command line in this process."""
+    return lambda *words, **extra: CliRunner().invoke(main, list(map(str, words)), **extra)
+
+
+@pytest.fixture
+def spawn():
+    """Start a command line in a process group of its own, and kill it if a test leaves it."""
+    started = []
+
+    def start(*words):
+        command = [sys.executable, "-m", "vplan", *map(str, words)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, start_new_session=True, **pipes))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def pddl(tmp_path):
+    """Write the insides of a domain and an instance to d.pddl and p.pddl, and load them."""
+
+    def write(domain, instance, load=True):
+        (tmp_path / "d.pddl").write_text(f"(define (domain d)\n{domain})", "utf-8")
+        (tmp_path / "p.pddl").write_text(f"(define (problem p) (:domain d)\n{instance})", "utf-8")
+        return vplan.load("d.pddl", "p.pddl") if load else None
+
+    return write
+
+
+@pytest.fixture
+def low_thresholds(monkeypatch):
+    """Force thresholds down, so that tiny problems take the paths meant for large ones."""
+
+    def force(settings):
+        for name, value in settings.items():
+            monkeypatch.setattr(f"vplan.{name}", value)
+
+    return force
