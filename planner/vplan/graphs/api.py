@@ -37,6 +37,8 @@ class Constraint:
 
 
 def _literal(value: object, what: str) -> int:
+    if type(value) is int and value:
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral) or value == 0:
         raise InputError(f"{what} must be a literal, a non-zero integer, not {value!r}")
     return int(value)
@@ -175,7 +177,7 @@ def _instance(
 ) -> Instance:
     if getattr(cnf, "atmosts", None):
         raise InputError("native cardinality constraints are not supported; encode them first")
-    clauses = list(cnf)
+    clauses = [[_literal(literal, "each item of a clause") for literal in clause] for clause in cnf]
     pairs = [constraint._with(encoder, via, order, as_published) for constraint in constraints]
     top = max(
         getattr(cnf, "nv", 0),

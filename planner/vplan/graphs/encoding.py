@@ -220,6 +220,8 @@ class Encoding:
         graph, target, tuned = constraint.graph, constraint.target, not self.method.as_published
         if self.method.via == "acyclicity":
             r = reductions.demand_literals(cnf, constraint, reuse=closed and tuned)
+            if not tuned:
+                cnf.add(r[target])  # ra:4; it adds nothing, and is wrong where r means "reached"
             self._acyclic(cnf, reductions.acyclic_subgraph(cnf, graph, r, target))
         elif self.method.encoder == "propagator":
             cnf.native.append(constraint)

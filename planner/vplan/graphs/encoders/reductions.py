@@ -58,7 +58,6 @@ def demand_literals(cnf: Cnf, constraint: Reachable, reuse: bool) -> list[int]:
 def acyclic_subgraph(cnf: Cnf, graph: Digraph, r: list[int], target: int) -> Acyclic:
     """Each vertex with r picks true edges to others with r, and the picked edges form no cycle."""
     picked = []
-    cnf.add(r[target])  # ra:4
     for i, edges in enumerate(graph.out_edges()):
         if i != target:
             # ra:1, and ra:2 with r at the head; in print it is at the tail, and says nothing
