@@ -25,6 +25,9 @@ from vplan.space.interface import STOP
 
 SOURCE, TARGET = 0, 1
 
+MAX_COMMITMENT_BITS = 2000
+"""With more choice variables, paths seldom meet one entry twice, and the masks only cost."""
+
 Entry = tuple[int, int]
 """A memory state and an observation."""
 
@@ -167,8 +170,19 @@ class PolicyFormula:
                 edges.append((q, 0, taken))
             else:
                 moves = enumerate(self.next[q, observation])
-                edges += [(q, r, -self._any((-taken, -move))) for r, move in moves]
+                for r, move in moves:
+                    edges.append((q, r, literal := -self._any((-taken, -move))))
+                    self._note_commitment(literal, (q, observation), actions, r)
         return edges
+
+    def _note_commitment(self, literal: int, entry: Entry, actions: Sequence[str], r: int) -> None:
+        """An edge picks its next memory and, if only one enables it, its action."""
+        if len(self.choice_variables) <= MAX_COMMITMENT_BITS:
+            options, moves = self.act[entry], self.next[entry]
+            picked = [moves[r], *(options[action] for action in actions)]
+            made = picked if len(actions) == 1 else picked[:1]
+            barred = {*options.values(), *moves}.difference(picked)
+            self.cnf.commitments[literal] = sum(1 << v for v in made), sum(1 << v for v in barred)
 
     def _edges(self) -> list[Edge]:
         first = {s: 2 + n * len(self._memories) for n, s in enumerate(self._arena.moves)}

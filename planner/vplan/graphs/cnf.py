@@ -6,14 +6,24 @@ from vplan.graphs.constraints import Acyclic, Reachable
 
 Clause = Sequence[int]
 
+Commitment = tuple[int, int]
+"""Two sets of choices, as bit masks: those that a literal makes, and those that it rules out."""
+
+NO_COMMITMENT: Commitment = (0, 0)
+
 
 class Cnf:
-    """Clauses over the variables 1..`top`, plus the `native` constraints of the propagator."""
+    """Clauses over the variables 1..`top`, plus the `native` constraints of the propagator.
+
+    `commitments` is optional knowledge about edge literals. With it, ve drops the paths whose
+    edges cannot all be true.
+    """
 
     def __init__(self, top: int = 0, fresh: Callable[[], int] | None = None) -> None:
         self.top = top
         self.clauses: list[Clause] = []
         self.native: list[Acyclic | Reachable] = []
+        self.commitments: dict[int, Commitment] = {}
         self._fresh = fresh
 
     def new(self) -> int:

@@ -47,13 +47,13 @@ class Verdict:
 
 
 def satisfy(instance: Instance, solver: str | None, seed: int, ram: float) -> Verdict:
-    """Decide an instance."""
+    """Decide an instance. It is solved only once, which suits Kissat."""
     clock = [time.perf_counter()]
     encodings = instance.encodings(ram)
     cnf = instance.encode(encodings)
     clock.append(time.perf_counter())
     variables = range(1, instance.variables + 1)
-    with start(cnf, solver, seed) as loaded:
+    with start(cnf, solver or "kissat", seed) as loaded:
         clock.append(time.perf_counter())
         answer = loaded.solve(variables)
         clock.append(time.perf_counter())

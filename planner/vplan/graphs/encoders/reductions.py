@@ -64,6 +64,9 @@ def acyclic_subgraph(cnf: Cnf, graph: Digraph, r: list[int], target: int) -> Acy
             choices = [(i, j, cnf.implies_both(e, r[j])) for j, e in edges]
             cnf.add(-r[i], *(choice for _, _, choice in choices))  # ra:3
             picked += choices
+            for (_, e), (_, _, choice) in zip(edges, choices, strict=True):
+                if e in cnf.commitments:
+                    cnf.commitments[choice] = cnf.commitments[e]
     return Acyclic(Digraph(graph.size, picked))
 
 
