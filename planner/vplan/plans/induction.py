@@ -70,12 +70,12 @@ class _Covering:
                 self._unsure[atom].add(number)
 
     def rules(self) -> Iterable[tuple[Case, list[Test]]]:
-        """Rare decisions come first, so the commonest needs no condition."""
+        """Stops and rare decisions come first, so the commonest needs no condition."""
 
-        def turn(number: int) -> tuple[int, int, bool, int]:
+        def turn(number: int) -> tuple[bool, int, int, int]:
             case = self._cases[number]
             alike = self._alike[case.action, case.next]
-            return -len(case.observation[1]), len(alike), case.action != STOP, first[id(alike)]
+            return case.action != STOP, -len(case.observation[1]), len(alike), first[id(alike)]
 
         first = {id(alike): min(alike) for alike in self._alike.values()}
         for number in sorted(self._left, key=turn):
