@@ -26,7 +26,7 @@ from vplan.errors import OptionError, OutOfRamError, OutOfTimeError, VplanError
 T = TypeVar("T")
 Send = Callable[[Any], None]
 
-_POLL_SECONDS = 0.02
+_POLL_MILLISECONDS = 20
 _QUANTITY = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]*)\s*")
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 _BYTES = {"": 2**20, "b": 1} | {
@@ -112,7 +112,7 @@ class Supervisor:
         if kind == "raise":
             raise value
         if kind == "died":
-            raise VplanError(f"the worker process died (exit {os.waitstatus_to_exitcode(ending)})")
+            raise _cause_of_death(os.waitstatus_to_exitcode(ending))
         result: T = value
         return result
 
@@ -121,9 +121,10 @@ class Supervisor:
         # Nothing fills the machine in a second, so a short run need not import psutil.
         grace = 0.0 if self._limits.ram else 1.0
         start = time.monotonic()
-        pending = bytearray()
+        pending, ready = bytearray(), select.poll()
+        ready.register(results, select.POLLIN)
         while True:
-            if select.select([results], [], [], _POLL_SECONDS)[0]:
+            if ready.poll(_POLL_MILLISECONDS):
                 if not (chunk := os.read(results, 2**20)):
                     return "died", None
                 pending += chunk
@@ -138,6 +139,14 @@ class Supervisor:
                 raise OutOfTimeError(f"the time limit of {seconds:g} s ran out")
             if elapsed > grace and _resident(child) > ram:
                 raise OutOfRamError(f"the RAM limit of {show_bytes(ram)} ran out")
+
+
+def _cause_of_death(code: int) -> VplanError:
+    if code == -signal.SIGKILL:
+        return OutOfRamError("the system killed the worker process, most likely for its RAM")
+    if code == -signal.SIGXCPU:
+        return OutOfTimeError("the system's limit on CPU time ran out")
+    return VplanError(f"the worker process died (exit {code})")
 
 
 def _resident(process: int) -> int:

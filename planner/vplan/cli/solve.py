@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
@@ -57,7 +58,7 @@ def solve(
         raise click.UsageError(f"unexpected argument '{instance[1]}'")
     if plan_file:
         check_writable(plan_file)
-    with progress(verbose, quiet) as note:
+    with progress(verbose, quiet) as note, redirect_stdout(sys.stderr):  # a plug-in may print
         result = api.solve(domain, *instance, progress=note, **settings)
     if not quiet:
         warn(result.warnings)

@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Elimination:
-    """The steps in order. If not `complete`, they stop where the triangles grew too many."""
+    """The steps in order. If not `complete`, they stop where too many triangles were foreseen."""
 
     steps: list[Step]
     triangles: int
@@ -62,10 +62,12 @@ def eliminate(
     for vertices in first, held_back:
         for vertex in vertices:
             tails, heads = remaining.tails[vertex], remaining.heads[vertex]
-            triangles += len(tails) * len(heads) - len(tails & heads)
+            triangles += (own := len(tails) * len(heads) - len(tails & heads))
             steps.append(Step(vertex, sorted(tails), sorted(heads)))
-            if triangles > max_triangles:
-                return Elimination(steps, triangles, complete=False)
+            # No other vertex has a lower degree, and even in a clique the mean is a third of this.
+            to_come = own * (graph.size - len(steps)) // 3 if order == "min-degree" else 0
+            if triangles + to_come > max_triangles:
+                return Elimination(steps, triangles + to_come, complete=False)
             remaining.remove(vertex)
     return Elimination(steps, triangles, complete=True)
 

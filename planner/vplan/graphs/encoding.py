@@ -103,24 +103,27 @@ class Encoding:
             return method  # plain clauses, whatever the encoder
         if isinstance(constraint, Acyclic) or method.encoder in ("tc", "tr"):
             method = replace(method, via="acyclicity")
-        if method.encoder == "auto" and method.as_published:
-            method = replace(method, encoder="ve")
+        if method.encoder == "auto" and not method.as_published:
+            return self._choose(method)
         if method.encoder in ("auto", "ve"):
-            limit = self._max_clauses
-            if method.encoder == "auto":
-                limit = min(limit / 4, AUTO_TRIANGLES_PER_EDGE * len(constraint.graph.edges))
-                if method.via != "acyclicity":
-                    limit = min(limit, AUTO_REACHABILITY_TRIANGLES)
-                    if len(constraint.graph.edges) > limit:  # hopeless: do not even begin
-                        return self._settle(replace(method, encoder="propagator"))
-            found = self._eliminate(method, limit)
-            if method.encoder == "auto" and not found.complete:
-                return self._settle(replace(method, encoder="propagator"))
-            if found.triangles > DIRECT_TRIANGLES and not (method.via or method.as_published):
-                return self._settle(replace(method, encoder="ve", via="acyclicity"))
-            self._elimination = found
             method = replace(method, encoder="ve")
+            free = not (method.via or method.as_published)
+            limit = min(self._max_clauses / 2, DIRECT_TRIANGLES) if free else self._max_clauses
+            self._elimination = self._eliminate(method, limit)
+            if free and not self._elimination.complete:
+                return self._settle(replace(method, via="acyclicity"))
         return replace(method, via=method.via or "reachability")
+
+    def _choose(self, method: Method) -> Method:
+        """ve if the graph proves thin enough. A hopeless elimination is cut short, or not begun."""
+        edges, via = len(self._constraint.graph.edges), method.via or "reachability"
+        limit = min(self._max_clauses / 8, AUTO_TRIANGLES_PER_EDGE * edges)
+        if via == "reachability":
+            limit = min(limit, AUTO_REACHABILITY_TRIANGLES)
+        if edges <= limit and (found := self._eliminate(method, limit)).complete:
+            self._elimination = found
+            return replace(method, encoder="ve", via=via)
+        return replace(method, encoder="propagator", via=via)
 
     def _eliminate(self, method: Method, limit: float) -> Elimination:
         constraint, tuned = self._constraint, not method.as_published

@@ -63,8 +63,11 @@ def step_at(space: StateSpace, matcher: Matcher, pair: Pair, ended: bool = False
     return Step(space.describe(state), tuple(sorted(seen)), dict(sensed), memory, rule, action)
 
 
-def check(space: StateSpace, plan: Plan) -> Validation:
-    """Judge a plan under its own semantics and goal mode."""
+def check(space: StateSpace, plan: Plan, show_cycle: bool = True) -> Validation:
+    """Judge a plan under its own semantics and goal mode.
+
+    Without `show_cycle`, a failing execution ends as soon as it is bound for a cycle.
+    """
     matcher = Matcher(plan.rules, space)
     for number, rule in enumerate(matcher.rules, 1):
         hidden = [f"{a}, which the agent cannot see" for a in rule.when if not space.can_see(a)]
@@ -72,14 +75,14 @@ def check(space: StateSpace, plan: Plan) -> Validation:
         if hidden:
             return Validation(False, "hidden-atom", f"rule {number} reads {hidden[0]}")
     if space.task is None or space.observe != "all":
-        return _Check(space, plan, matcher).run()
+        return _Check(space, plan, matcher, show_cycle).run()
     budget = PLAIN_PAIRS + PLAIN_PAIRS_PER_RULE * (len(plan.rules) + len(space.initial_states()))
     try:
-        return _Check(space, plan, matcher).run(budget)
+        return _Check(space, plan, matcher, show_cycle).run(budget)
     except _TooManyPairs:
         from vplan.plans.forgetting import forgetter
 
-        return _Check(space, plan, matcher, forgetter(space.task, matcher.rules)).run()
+        return _Check(space, plan, matcher, show_cycle, forgetter(space.task, matcher.rules)).run()
 
 
 class _TooManyPairs(Exception):
@@ -94,9 +97,11 @@ class _Check:
         space: StateSpace,
         plan: Plan,
         matcher: Matcher,
+        show_cycle: bool,
         forget: Callable[[State], State] | None = None,
     ) -> None:
         self._space, self._plan, self._matcher, self._forget = space, plan, matcher, forget
+        self._show_cycle = show_cycle
         self._pairs: list[Pair] = [(state, 0, ()) for state in space.initial_states()]
         self._parents: list[int | None] = [None] * len(self._pairs)
         self._successors: list[list[int]] = []
@@ -159,6 +164,8 @@ class _Check:
 
     def _lasso(self, among: set[int]) -> tuple[int, list[int]]:
         """A pair on a cycle and that cycle, such that the way there and round is shortest."""
+        if not self._show_cycle:
+            return min(among), []
         import networkx as nx
 
         graph = nx.DiGraph((n, m) for n in sorted(among) for m in self._successors[n] if m in among)

@@ -11,7 +11,7 @@ from vplan.search.context import Context, Effort, Stalled
 from vplan.search.execution import Execution, Failure
 
 NARROW = 250
-"""With little memory and at most this many (observation, action) pairs, only conflicts cost."""
+"""With little memory and at most this many (observation, action) pairs, size is cheap."""
 SAMPLED_STARTS = 24
 RUN_STEPS = 25_000
 
@@ -26,7 +26,7 @@ class Candidates:
         self.edges = (arena.arcs() + arena.choices()) * memory**2
         narrow = arena.choices() <= NARROW and memory <= 4
         self._conflict_price = 6 + self.edges / 2000
-        effort.spend(0 if narrow else self.edges)
+        effort.spend(self.edges / 200 if narrow else self.edges)
         self._record.say(f"memory {memory}: trying {scope}")
         with self._record.phase("encode"):
             semantics = "weak" if lucky else context.options.semantics
@@ -65,7 +65,8 @@ class Trial:
         self._initial = set(initial)
         spread = [*initial[:: max(1, len(initial) // SAMPLED_STARTS)], initial[-1]]
         self.starts = dict.fromkeys(map(context.explored.number, spread))
-        self._steps = RUN_STEPS
+        self.steps: float = RUN_STEPS
+        """How far a sample is followed."""
 
     def is_initial(self, state: int) -> bool:
         """Whether an execution may start in a state."""
@@ -78,7 +79,7 @@ class Trial:
         context, explored, first = self._context, self._context.explored, list(starts)
         while True:
             execution = Execution(
-                explored, table, context.options.strong, self._steps, self.is_initial
+                explored, table, context.options.strong, self.steps, self.is_initial
             )
             with context.record.phase("search"):
                 if failures := execution.run([*first, *reversed(self.starts)], enough):
@@ -87,8 +88,8 @@ class Trial:
             if verdict := context.validate(plan):
                 return plan
             start = explored.number(failing_states(verdict)[0])
-            if execution.steps > self._steps:
-                self._steps *= 4
+            if execution.steps > self.steps:
+                self.steps *= 4
             else:
                 assert start not in self.starts, verdict.message
             self.starts[start] = None

@@ -66,7 +66,7 @@ class Context:
         """The validator's verdict."""
         self.record.say("validating the plan")
         with self.record.phase("validate"):
-            return check(self.explored.space, plan)
+            return check(self.explored.space, plan, show_cycle=False)
 
     def validated(self, plan: Plan) -> Plan:
         """The plan, which must be valid."""

@@ -8,6 +8,7 @@ Where nearly all states matter, the rounds only waste time. So once they have co
 as listing the whole space would, the whole space is listed and `quotient` takes over.
 """
 
+import math
 from collections.abc import Collection
 
 from vplan.formula.policy import Arena, build_arena
@@ -54,13 +55,14 @@ class Envelope:
 
     def _whole_is_listed(self, memory: int) -> bool:
         explored = self._explored
-        budget = 4 * (self._work + ROUND_WORK * memory**2)
+        budget = 4 * (self._work + ROUND_WORK * min(memory, 3) ** 2)
         guess = len(explored.space.initial_states()) * len(
             explored.actions(next(iter(self._inside)))
         )
         if self._whole is None and guess <= budget:
             with self._context.record.phase("explore"):
                 if (states := explored.reachable(explored.initial, budget)) is not None:
+                    self._trial.steps = math.inf  # every step is now only a look-up
                     self._whole = Quotient(self._context, self._arena(states), self._trial)
         return self._whole is not None
 

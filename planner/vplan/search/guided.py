@@ -43,6 +43,7 @@ class StateReplanner(Replanner):
             if (found := self._relaxed_plan(node)) is None:
                 assert self._relaxation is not None
                 self._relaxation.learn(self._explored.states[node])
+                self._distances.clear()
                 return None
             self._distances[node] = len(found)
         return self._distances[node]

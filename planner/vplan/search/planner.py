@@ -32,7 +32,7 @@ class Planner:
         self._record = context.record
         self._bound = options.memory or options.max_memory or math.inf
         task = context.explored.space.task
-        self._senses = task is not None and task.senses()
+        self._senses = task is not None and task.has_sensing_actions()
         self._lower = 1
         self._best: Plan | None = None
         self._origin: dict[str, object] = {}

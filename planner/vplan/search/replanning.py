@@ -115,7 +115,7 @@ class Replanner(ABC):
                 for other in self.game.successors(source, action)
                 if other not in (source, hoped) and not self.settled(other)
             )
-            fatal = next((n for n in risks if n in self.dead or self.distance(n) is None), None)
+            fatal = next((n for n in risks if self.distance(n) is None or n in self.dead), None)
             if fatal is None:
                 self._policy.update((source, (action, hoped)) for source, action, hoped in found)
                 return True

@@ -54,7 +54,8 @@ def rule_table(rules: Sequence[Rule]) -> str:
 def verdict(result: "Result") -> str:
     """One line on what is known."""
     if result.plan is None:
-        return f"{result.status.replace('-', ' ').capitalize()}: {result.reason}."
+        status = result.status.replace("-", " ").capitalize().replace("ram", "RAM")
+        return f"{status}: {result.reason}."
     known = "the least possible" if result.minimal else f"at least {result.lower_bound} are needed"
     if result.lower_bound == 1 and not result.minimal:
         known = "fewer may do"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vplan.space.conditions import Atoms, Condition, Index, atoms_read
-from vplan.space.effects import Effect, parts
+from vplan.space.effects import NO_EFFECT, Effect, parts
 
 Fact = tuple[str, ...]
 """A predicate and its arguments."""
@@ -59,6 +59,10 @@ class Task:
     def senses(self) -> bool:
         """Whether some action senses."""
         return any(action.senses for action in self.actions.values())
+
+    def has_sensing_actions(self) -> bool:
+        """Whether some action does nothing but sense."""
+        return any(a.senses and a.effect == NO_EFFECT for a in self.actions.values())
 
     def derived(self) -> Atoms:
         """The atoms that rules derive."""
