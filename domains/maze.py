@@ -5,7 +5,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from vplan import Family, Picture
+from vplan import Family, Picture, TooLargeError
+
+MAX_CELLS = 1_000_000
 
 Cell = tuple[int, int]
 Facts = frozenset[tuple[str, ...]]
@@ -18,8 +20,15 @@ class Maze(NamedTuple):
     goal: Cell
 
 
+def check_cells(count: int) -> None:
+    """Refuse a size before its map fills the machine."""
+    if count > MAX_CELLS:
+        raise TooLargeError(f"{count:,} cells are more than the limit of {MAX_CELLS:,}")
+
+
 def rectangle(width: int, height: int) -> list[Cell]:
     """The cells of an empty room."""
+    check_cells(width * height)
     return [(x, y) for x in range(width) for y in range(height)]
 
 

@@ -183,12 +183,19 @@ def test_a_plan_first_and_an_honest_bound(pddl, cli):
     )
     cut_short = vplan.solve(problem, minimal=True, time_limit=4)
     assert (cut_short.status, cut_short.memory, cut_short.minimal) == ("solved", 31, False)
+    assert cut_short.stats["method"].startswith("belief search")
     assert vplan.solve(pddl(*safe(5)), minimal=True).lower_bound == 6
 
 
 def test_a_sensing_plan_has_a_rule_for_each_action_it_needs(pddl):
     rules = vplan.solve(pddl(*safe(12, sensing=True))).plan.rules
     assert sum(rule.action != "stop" for rule in rules) <= 24
+
+
+@pytest.mark.parametrize("family", ["comb", "emptycorner", "roomchain", "escape"])
+def test_a_size_past_all_reason(cli, family):
+    result = cli("generate", family, 999_999_999)
+    assert (result.exit_code, "more than the limit" in result.stderr) == (12, True)
 
 
 def test_the_ram_limit(cli):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from vplan.plans.plan import Plan, length, memory_states
 from vplan.search.context import Context, Effort, Stalled, Unsolvable
 from vplan.search.envelope import Envelope
+from vplan.search.result import NO_FORMULA
 from vplan.search.whole import WholeGraph
 from vplan.status import Status
 
@@ -19,8 +20,6 @@ FORMULA_FIRST = 4
 FORMULA_EFFORT = 100_000
 """The formula's first budget, and again its budget for shrinking a plan."""
 BELIEF_EFFORT = 5_000_000
-
-_NO_FORMULA = dict.fromkeys(("vertices", "edges", "width", "variables", "clauses", "solver"))
 
 
 class Planner:
@@ -35,7 +34,6 @@ class Planner:
         self._senses = task is not None and task.has_sensing_actions()
         self._lower = 1
         self._best: Plan | None = None
-        self._origin: dict[str, object] = {}
 
     def run(self) -> None:
         """Search, and leave the verdict in the record."""
@@ -54,8 +52,6 @@ class Planner:
         if self._record.result.plan is None:
             reason = f"no plan has at most {memory_states(int(self._bound))}"
             self._record.update(status=Status.NO_PLAN_WITHIN_MEMORY, reason=reason)
-        else:
-            self._record.measure(**self._origin)
 
     def _found(self, plan: Plan) -> None:
         self._best, shown = plan, self._record.result.plan
@@ -66,9 +62,8 @@ class Planner:
             self._record.update(
                 reason=f"a longer plan has {memory_states(plan.memory)}; see --minimal"
             )
-            return
-        self._origin = {key: self._record.result.stats[key] for key in (*_NO_FORMULA, "method")}
-        self._record.update(status=Status.SOLVED, plan=plan, reason=None)
+        else:
+            self._record.solved(plan)
 
     def _note(self, memory: int, plan: Plan | None) -> None:
         """Take in the formula's answer for one bound."""
@@ -97,7 +92,7 @@ class Planner:
             self._note(k, whole.decide(k))
             if self._best is None:
                 whole.check_relaxation()
-                if k == FORMULA_FIRST - 1 and self._bound == math.inf:
+                if k == FORMULA_FIRST - 1 < self._bound:
                     self._beliefs.plan(Effort(math.inf))  # only to be sure that the loop ends
 
     def _automatically(self) -> None:
@@ -109,7 +104,7 @@ class Planner:
                 self._climb(envelope, FORMULA_FIRST + scale // 4, Effort(FORMULA_EFFORT * scale))
             if self._best is None and self._lower <= self._bound:
                 with suppress(Stalled):
-                    self._record.measure(method="belief search, states merged", **_NO_FORMULA)
+                    self._record.measure(method="belief search, states merged", **NO_FORMULA)
                     self._found(self._beliefs.plan(Effort(BELIEF_EFFORT * scale)))
             scale *= 4
         scale = 1

@@ -9,10 +9,11 @@ from typing import Any
 from vplan.plans.plan import Plan
 from vplan.status import Status
 
+NO_FORMULA = dict.fromkeys(("vertices", "edges", "width", "variables", "clauses", "solver"))
+
 
 def _blank_stats() -> dict[str, Any]:
-    sizes = ("states", "vertices", "edges", "width", "variables", "clauses")
-    return {**dict.fromkeys((*sizes, "method", "solver")), "seconds": {}, "peak_ram": None}
+    return {"states": None, **NO_FORMULA, "method": None, "seconds": {}, "peak_ram": None}
 
 
 @dataclass
@@ -56,6 +57,8 @@ class Record:
     def __init__(self, publish: Callable[[str, Any], None]) -> None:
         self.result = Result(Status.GAVE_UP)
         self._publish = publish
+        self._latest = self.result.stats
+        self._of_plan: dict[str, Any] = {}
         self._phase: str | None = None
         self._since = time.perf_counter()
 
@@ -66,8 +69,15 @@ class Record:
         self._publish("result", fields)
 
     def measure(self, **stats: Any) -> None:
-        """Set figures in the statistics."""
-        self.update(stats={**self.result.stats, **stats})
+        """Set figures in the statistics. The method and formula shown stay those of the plan."""
+        self._latest = {**self._latest, **stats}
+        self.update(stats={**self._latest, **self._of_plan})
+
+    def solved(self, plan: Plan) -> None:
+        """Make a validated plan the result."""
+        self._of_plan = {key: self._latest[key] for key in (*NO_FORMULA, "method")}
+        stats = {**self._latest, **self._of_plan}
+        self.update(status=Status.SOLVED, plan=plan, reason=None, stats=stats)
 
     def say(self, activity: str) -> None:
         """Tell the user what is going on."""
