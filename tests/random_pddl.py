@@ -81,6 +81,18 @@ class RandomPddl:
         count = self.rng.randint(kind == "oneof", 2)
         return [kind, *(self.effect(scope, depth - 1) for _ in range(count))]
 
+    def guarded_choice(self):
+        """A choice under ``forall`` whose branches are conditional, perhaps on a common part."""
+        variables, scope = self.bind([])
+        common = self.formula(scope, FLUENTS | STATIC, 0) if self.rng.random() < 0.5 else ["and"]
+
+        def branch():
+            own, inner = self.bind(scope) if self.rng.random() < 0.5 else ([], scope)
+            guards = (["and", common, self.formula(inner, FLUENTS | STATIC, 1)] for _ in range(2))
+            return ["forall", own, ["and", *(["when", g, self.effect(inner, 0)] for g in guards)]]
+
+        return ["forall", variables, ["oneof", branch(), self.rng.choice([["and"], branch()])]]
+
     def doubt(self, pool, depth, top=False):
         if top and self.rng.random() < 0.3:
             return ["unknown", list(self.rng.choice(pool))]

@@ -16,6 +16,7 @@ def test_random_pddl_means_what_it_says(block, low, pddl, low_thresholds):
         low_thresholds({"space.conditions._FEW": 0, "inputs.pddl.initial._LONG": 1})
     for seed in range(1000 + 100 * block, 1100 + 100 * block):
         model = RandomPddl(seed, partial=True)
+        model.actions.append(("pick", [], [], ["and"], model.guarded_choice(), []))
         if not model.initial():
             with pytest.raises(vplan.InputError, match="no state satisfies"):
                 pddl(*model.texts())

@@ -144,6 +144,7 @@ TEXTS = (
         lambda text: text.encode("utf-16-le"),
         lambda text: text.encode("latin-1"),
         lambda text: b"; \xe9t\xe9\n" + text.encode(),
+        lambda text: text.encode().replace(b"\n", b" ; \xe9\n", 3),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").encode(),
         lambda text: text.replace(" ", "\t").encode(),

@@ -76,19 +76,18 @@ def _decode(data: bytes, name: str) -> str:
     if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding) if encoding else data.decode("utf-8", "vplan-latin-1")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"this is not valid {encoding}: {error.reason}", name) from None
-    # Line by line, so that one Latin-1 comment does not garble the UTF-8 names around it.
-    return "".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+        raise InputError(f"this is not valid {encoding}: {error.reason}", name) from None
 
 
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("latin-1")
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that a Latin-1 comment does not garble the UTF-8 names around it."""
+    assert isinstance(error, UnicodeDecodeError)
+    return chr(error.object[error.start]), error.start + 1
+
+
+codecs.register_error("vplan-latin-1", _as_latin_1)
 
 
 def check_writable(path: StrPath) -> None:

@@ -36,7 +36,7 @@ def _svg(figure: Figure) -> str:
 
 def _scatter(results: Results, first: str, second: str, limit: float) -> Figure:
     """Runs without a verdict sit on the dotted lines."""
-    figure = Figure(figsize=(4.4, 4.2), layout="constrained")
+    figure = Figure(figsize=(4.4, 4.6), layout="constrained")
     axes, beyond = figure.subplots(), 1.5 * limit
     groups = defaultdict(list)
     for row in results.rows:
@@ -53,7 +53,7 @@ def _scatter(results: Results, first: str, second: str, limit: float) -> Figure:
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
     axes.set(xlabel=f"{METHODS[first].title} (s)", ylabel=f"{METHODS[second].title} (s)")
     if groups:
-        axes.legend(fontsize="small", loc="best")
+        figure.legend(fontsize="small", loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 

@@ -99,7 +99,7 @@ def to_html(table: Table) -> str:
             else ""
         )
         below = f"<small>{escape(printable(printed))}</small>" if printed else ""
-        return f'<td class="{kind}">{escape(printable(ours))}{below}</td>'
+        return f'<td class="{kind}">{escape(printable(ours)) or "-"}{below}</td>'
 
     header = "".join(f"<th>{escape(title)}</th>" for title in table.columns.values())
     body = "\n".join(
