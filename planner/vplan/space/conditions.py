@@ -62,9 +62,17 @@ def conjunction(parts: Iterable[Condition | None]) -> Condition | None:
     return tuple(true), tuple(false) if len(false) <= _FEW else frozenset(false), (*disjunctions,)
 
 
+def disjuncts(condition: Condition) -> Sequence[Condition]:
+    """The options of a condition that is just one disjunction, or else the condition itself."""
+    true, false, disjunctions = condition
+    if len(disjunctions) == 1 and disjunctions[0].positive and not true and not false:
+        return disjunctions[0].options
+    return (condition,)
+
+
 def disjunction(parts: Iterable[Condition | None], positive: bool = True) -> Condition | None:
     """The OR of conditions or, if not `positive`, its negation."""
-    options = list(dict.fromkeys(part for part in parts if part is not None))
+    options = list(dict.fromkeys(option for part in parts if part for option in disjuncts(part)))
     if not options or ALWAYS in options:
         return ALWAYS if bool(options) == positive else None
     if positive:

@@ -8,7 +8,7 @@ from vplan.inputs.pddl.initial import initial_states
 from vplan.inputs.pddl.instantiate import Instantiator
 from vplan.inputs.pddl.joins import UNIT, Joiner, Row
 from vplan.inputs.pddl.model import Model, Place, Rule, conjuncts, nowhere, polarities, written
-from vplan.space.conditions import Atoms, Condition, Index
+from vplan.space.conditions import Atoms, Condition, Index, disjuncts
 from vplan.space.task import Action, Fact, Stratum, Task, fact_name
 
 MAX_ACTIONS = 1_000_000
@@ -100,12 +100,8 @@ class _Grounder:
         for rule in rules:
             numbers = self._ground.numbers(rule.predicate)
             for row, body in zip(*self._instances(rule), strict=True):
-                true, false, disjunctions = body
                 head = numbers[row]
-                if not true and not false and len(disjunctions) == 1 and disjunctions[0].positive:
-                    entries += [(option, head) for option in disjunctions[0].options]
-                else:
-                    entries.append((body, head))
+                entries += [(option, head) for option in disjuncts(body)]
         heads = {rule.predicate for rule in rules}
         recursive = any(used in heads for rule in rules for used, _ in polarities(rule.body))
         return Stratum(Index(entries), recursive)
