@@ -39,6 +39,7 @@ OTHER_SIZES = (
     "roomchain 41-3",
     "escape 11-1",
 )
+SMALL = ("comb 11-2", "comb 11-3", "emptymiddle 15-2", "roomchain 6-2", "roomchain 6-3")
 TENFOLD = (("comb", 300, 3000, 3), ("emptycorner", 95, 300, 1), ("roomchain", 60, 600, 3))
 
 Generate = Callable[[str, int], tuple[str, str]]
@@ -159,6 +160,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "paper": paper,
     "clingo": lambda repeats: against_clingo(LARGE, repeats),
     "other-sizes": lambda repeats: against_clingo(OTHER_SIZES, repeats),
+    "small": lambda repeats: against_clingo(SMALL, repeats),
     "scaling": scaling,
 }
 

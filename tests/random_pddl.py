@@ -20,9 +20,13 @@ class RandomPddl:
         self.rng = rng = random.Random(seed)
         basic = FLUENTS | STATIC
         self.rules = {
-            "near": ["or", self.formula(["?x"], basic, 1), ["exists", ["?y", "-", "thing"], ["and", ["link", "?x", "?y"], ["near", "?y"]]]],
+            "near": [
+                "or",
+                self.formula(["?x"], basic, 1),
+                ["exists", ["?y", "-", "thing"], ["and", ["link", "?x", "?y"], ["near", "?y"]]],
+            ],
             "far": self.formula([], basic | {"near": 1}, 2),
-        }  # fmt: skip
+        }
         self.actions = []
         for number in range(rng.randint(2, 4)):
             scope = ["?x", "?y"][: rng.choice([0, 1, 1, 2])]

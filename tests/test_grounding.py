@@ -89,7 +89,8 @@ MOVE = "(and (not (at ?a)) (at ?b))"
         f"(forall (?a ?b) (when (and (at ?a) (or (next ?a ?b) (and (last ?a) (= ?a ?b)))) {MOVE}))",
         f"(forall (?a ?b) (when (and (at ?a) (after ?a ?b)) {MOVE}))",
         f"(forall (?a ?b) (oneof (and) (when (and (at ?a) (next ?a ?b)) {MOVE})))",
-        "(and (forall (?a) (not (at ?a))) (forall (?b) (when (exists (?a) (and (at ?a) (next ?a ?b))) (at ?b))))",
+        "(and (forall (?a) (not (at ?a)))"
+        " (forall (?b) (when (exists (?a) (and (at ?a) (next ?a ?b))) (at ?b))))",
     ],
 )
 def test_a_large_room_does_not_cost_cells_squared(effect, pddl, low_thresholds, monkeypatch):

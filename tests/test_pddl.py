@@ -130,7 +130,8 @@ def test_the_habits_of_real_files():
 
 
 TEXTS = (
-    "; caf\xe9\n(define (domain d)\n (:predicates (\xe0 ?x))\n (:action m\xf6ve :parameters (?x) :effect (\xe0 ?x)))\n",
+    "; caf\xe9\n(define (domain d)\n (:predicates (\xe0 ?x))\n"
+    " (:action m\xf6ve :parameters (?x) :effect (\xe0 ?x)))\n",
     "(define (problem p) (:domain d)\n (:objects z\xfcrich)\n (:init) (:goal (\xe0 z\xfcrich)))\n",
 )
 

@@ -7,7 +7,8 @@ import pytest
 import vplan
 from vplan.space.problem import space_of
 
-HEAD = "discount: 0.9 # far-sighted\nvalues: reward\nstates: l m r\nactions: go stay\nobservations: dark light\n"
+HEAD = "discount: 0.9 # far-sighted\nvalues: reward\nstates: l m r\n"
+HEAD += "actions: go stay\nobservations: dark light\n"
 BASE = "T: * identity\nO: * uniform\n"
 
 

@@ -25,14 +25,26 @@ NAMED = [
 ENVELOPE = {"search.envelope.FIRST_STATES": 1, "search.envelope.ROUND_WORK": 0}
 PATHS = {
     "default": {},
-    "envelope": ENVELOPE | {"search.candidates.SAMPLED_STARTS": 1, "search.candidates.RUN_STEPS": 1},
-    "envelope-propagator": ENVELOPE | {"graphs.encoding.AUTO_TRIANGLES_PER_EDGE": -1},
-    "quotient": {"search.quotient.FIRST_CLASSES": 2, "search.quotient.WORTHWHILE": 0.99, "search.quotient.TRIES": 2},
-    "through-acyclicity": {"graphs.encoding.DIRECT_TRIANGLES": 0},
+    "envelope": ENVELOPE
+    | {"search.candidates.SAMPLED_STARTS": 1, "search.candidates.RUN_STEPS": 1},
+    "envelope-propagator": ENVELOPE | {"graphs.encoding.THIN": -1},
+    "quotient": {
+        "search.quotient.FIRST_CLASSES": 2,
+        "search.quotient.WORTHWHILE": 0.99,
+        "search.quotient.TRIES": 2,
+    },
     "beliefs": {"search.planner.FORMULA_FIRST": 0},
-    "beliefs-unguided": {"search.planner.FORMULA_FIRST": 0, "search.belief_guide.LISTED_TRANSITIONS": 0, "search.belief_replanner.SHORTEST_WORK": 0},
-    "stalling": {"search.planner.FORMULA_EFFORT": 5, "search.planner.BELIEF_EFFORT": 5, "search.candidates.NARROW": 0},
-}  # fmt: skip
+    "beliefs-unguided": {
+        "search.planner.FORMULA_FIRST": 0,
+        "search.belief_guide.LISTED_TRANSITIONS": 0,
+        "search.belief_replanner.SHORTEST_WORK": 0,
+    },
+    "stalling": {
+        "search.planner.FORMULA_EFFORT": 5,
+        "search.planner.BELIEF_EFFORT": 5,
+        "search.candidates.NARROW": 0,
+    },
+}
 
 
 def assert_works(problem, result, semantics, goal):
@@ -118,7 +130,11 @@ def test_nondeterministic_beliefs(low_thresholds):
 
 
 GUIDED = {"search.observable.LISTED_TRANSITIONS": 0, "search.guided.NEARBY_MOVES": 0}
-FORGETTING = GUIDED | {"search.observable.POLICY_STATES": -1, "plans.validator.PLAIN_PAIRS": 0, "plans.validator.PLAIN_PAIRS_PER_RULE": 0}  # fmt: skip
+FORGETTING = GUIDED | {
+    "search.observable.POLICY_STATES": -1,
+    "plans.validator.PLAIN_PAIRS": 0,
+    "plans.validator.PLAIN_PAIRS_PER_RULE": 0,
+}
 
 
 def check_pddl(problem, explicit, semantics, goal):
@@ -201,10 +217,8 @@ def random_roads(seed):
     )
     init = [f"({'r' if rough else 's'} l{a} l{b})" for (a, b), rough in roads.items()]
     objects = " ".join(f"l{place}" for place in places)
-    return (
-        f"(:objects {objects}) (:init {' '.join([*init, *sorted(atoms(*start))])}) (:goal (at l{places[-1]}))",
-        explicit,
-    )
+    facts = " ".join([*init, *sorted(atoms(*start))])
+    return f"(:objects {objects}) (:init {facts}) (:goal (at l{places[-1]}))", explicit
 
 
 ROADS = """(:predicates (at ?a) (r ?a ?b) (s ?a ?b) (spare ?a) (flat) (carried))

@@ -67,7 +67,7 @@ def encode(
         context = _context(load(problem, instance, goal_states=goal_states), options)
         if context.options.memory is None:
             raise OptionError("give the memory, with --memory or in a label such as 11-3")
-        formula = WholeGraph(context).formula(context.options.memory)
+        formula, _ = WholeGraph(context).formula(context.options.memory)
         explored = context.explored
         header = {
             "domain": context.problem.domain,

@@ -26,14 +26,15 @@ ROUTES = ("reachability", "acyclicity")
 BYTES_PER_CLAUSE = 200
 """A short clause in Python and again in the solver."""
 
-AUTO_TRIANGLES_PER_EDGE = 30
-"""``auto`` takes ve up to this many triangles an edge, and the propagator beyond."""
+THIN = 30
+"""A graph with at most this many triangles an edge suits ve.
+
+On a thicker one ``auto`` takes the propagator, and ve reaches through acyclicity unless told
+otherwise: that costs one clause a triangle, and no variable.
+"""
 
 AUTO_REACHABILITY_TRIANGLES = 3000
 """Native reachability is so quick that ve keeps up only on graphs with this few triangles."""
-
-DIRECT_TRIANGLES = 200_000
-"""Beyond this, ve reaches through acyclicity unless told otherwise: one clause a triangle."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,8 @@ class Encoding:
         if method.encoder in ("auto", "ve"):
             method = replace(method, encoder="ve")
             free = not (method.via or method.as_published)
-            limit = min(self._max_clauses / 2, DIRECT_TRIANGLES) if free else self._max_clauses
+            thin = min(self._max_clauses / 3, THIN * len(constraint.graph.edges))
+            limit = thin if free else self._max_clauses
             self._elimination = self._eliminate(method, limit)
             if free and not self._elimination.complete:
                 return self._settle(replace(method, via="acyclicity"))
@@ -117,7 +119,7 @@ class Encoding:
     def _choose(self, method: Method) -> Method:
         """ve if the graph proves thin enough. A hopeless elimination is cut short, or not begun."""
         edges, via = len(self._constraint.graph.edges), method.via or "reachability"
-        limit = min(self._max_clauses / 8, AUTO_TRIANGLES_PER_EDGE * edges)
+        limit = min(self._max_clauses / 8, THIN * edges)
         if via == "reachability":
             limit = min(limit, AUTO_REACHABILITY_TRIANGLES)
         if edges <= limit and (found := self._eliminate(method, limit)).complete:

@@ -31,8 +31,9 @@ class Candidates:
         with self._record.phase("encode"):
             semantics = "weak" if lucky else context.options.semantics
             self._formula = PolicyFormula(arena, memory, semantics, break_symmetry=True)
-        self._record.measure(method=f"{context.encode(self._formula)}, on {scope}")
-        self._solver = context.load(self._formula)
+        method = context.encode(self._formula)
+        self._record.measure(method=f"{method}, on {scope}")
+        self._solver = context.load(self._formula, method)
 
     def __enter__(self) -> Self:
         return self

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from vplan.errors import VplanError
 from vplan.formula.policy import PolicyFormula, Table
-from vplan.graphs.encoding import Encoding
+from vplan.graphs.encoding import Encoding, Method
 from vplan.plans.induction import Case, induce
 from vplan.plans.plan import Plan
 from vplan.plans.validator import Validation, check
@@ -74,8 +74,8 @@ class Context:
             raise VplanError(f"internal error: a plan failed validation: {verdict.message}")
         return plan
 
-    def encode(self, formula: PolicyFormula) -> str:
-        """Add the graph constraint to the formula's clauses. Return the name of the method."""
+    def encode(self, formula: PolicyFormula) -> Method:
+        """Add the graph constraint to the formula's clauses. Return the method used."""
         options = self.options
         self.record.measure(vertices=formula.graph.size, edges=len(formula.graph.edges))
         with self.record.phase("encode"):
@@ -83,12 +83,18 @@ class Context:
             self.record.measure(width=encoding.size.width, method=str(encoding.method))
             encoding.write(formula.cnf)
         self.record.measure(variables=formula.cnf.top, clauses=len(formula.cnf.clauses))
-        return str(encoding.method)
+        return encoding.method
 
-    def load(self, formula: PolicyFormula) -> Solver:
+    def load(self, formula: PolicyFormula, method: Method) -> Solver:
         """A solver with the encoded formula in it."""
-        name = self.options.solver or ("kissat" if self.options.as_published else None)
+        name, phase = self.options.solver, None
+        if method.as_published:
+            name = name or "kissat"
+        elif method.encoder == "ve" and method.via == "reachability":
+            phase = True
+        elif method.encoder == "ve" and not (self.options.constraint or self.options.strong):
+            phase = False  # acyclicity was chosen for a thick graph; on a thin one this hurts
         with self.record.phase("load"):
-            solver = start(formula.cnf, name, self.options.seed)
+            solver = start(formula.cnf, name, self.options.seed, phase)
         self.record.measure(solver=solver.name)
         return solver

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from vplan.errors import VplanError
 from vplan.formula.policy import Arena, PolicyFormula, Table, build_arena
+from vplan.graphs.encoding import Method
 from vplan.plans.plan import Plan
 from vplan.search.context import Context
 from vplan.search.execution import Execution
@@ -27,21 +28,20 @@ class WholeGraph:
         record.measure(states=len(arena.moves))
         return arena
 
-    def formula(self, memory: int) -> PolicyFormula:
-        """The encoded formula for at most `memory` memory states."""
+    def formula(self, memory: int) -> tuple[PolicyFormula, Method]:
+        """The encoded formula for at most `memory` memory states, and how it was encoded."""
         context, arena = self._context, self._arena
         options = context.options
         context.record.say(f"memory {memory}: encoding {len(arena.moves):,} states")
         with context.record.phase("encode"):
             formula = PolicyFormula(arena, memory, options.semantics, not options.as_published)
-        context.encode(formula)
-        return formula
+        return formula, context.encode(formula)
 
     def decide(self, memory: int) -> Plan | None:
         """A validated plan, or None if there is none within the memory."""
-        context, formula = self._context, self.formula(memory)
+        context, (formula, method) = self._context, self.formula(memory)
         context.record.say(f"memory {memory}: solving {len(formula.cnf.clauses):,} clauses")
-        with context.load(formula) as solver, context.record.phase("solve"):
+        with context.load(formula, method) as solver, context.record.phase("solve"):
             answer = solver.solve(formula.choice_variables)
         if answer.satisfiable is None:
             raise VplanError("the solver stopped without an answer")

@@ -10,12 +10,15 @@ if TYPE_CHECKING:
 __all__ = ["Answer", "Solver", "start"]
 
 
-def start(cnf: "Cnf", name: str | None = None, seed: int = 0) -> Solver:
-    """Load a formula: into clasp if it has native constraints, else into the named solver."""
+def start(cnf: "Cnf", name: str | None = None, seed: int = 0, phase: bool | None = None) -> Solver:
+    """Load a formula: into clasp if it has native constraints, else into the named solver.
+
+    `phase` says that the first variables decide all others, and which value to try first.
+    """
     if cnf.native:
         from vplan.solvers.clasp import Clasp
 
         return Clasp(cnf, seed)
     from vplan.solvers.pysat import PySat
 
-    return PySat(cnf, name, seed)
+    return PySat(cnf, name, seed, phase)

@@ -38,13 +38,15 @@ def resolve(name: str | None) -> str:
 class PySat(Solver):
     """The seed shuffles the clauses, for few of these solvers take a seed themselves."""
 
-    def __init__(self, cnf: Cnf, name: str | None, seed: int) -> None:
+    def __init__(self, cnf: Cnf, name: str | None, seed: int, phase: bool | None) -> None:
         self.name = resolve(name)
         self._clauses = list(cnf.clauses)
         if seed:
             random.Random(seed).shuffle(self._clauses)
         self._refuted = not all(self._clauses)  # some solvers raise on an empty clause
         self._backend = Backend(name=self.name)
+        if phase is not None and self.name == DEFAULT:
+            self._backend.configure({"reverse": 1, "stabilizeonly": 1, "phase": int(phase)})
         self._used = False
         self._conflicts = 0
         self._load()
