@@ -50,7 +50,7 @@ def test_the_examples(page, tmp_path):
                 done = shell(
                     command.replace("pip install", f"{PIP} install {OFFLINE} --target site"), site
                 )
-                shown = re.sub(r"\d+\.\d\d s, \d+ MB", "...", shown)
+                shown = re.sub(r"(?s)\nmemory  if .*", "...", shown)  # it varies with the solver
                 assert doctest.OutputChecker().check_output(shown, done.stdout, doctest.ELLIPSIS), (
                     done
                 )
