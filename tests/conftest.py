@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 
@@ -24,10 +25,16 @@ def spawn():
     """Start a command line in a process group of its own, and kill it if a test leaves it."""
     started = []
 
+    def hear_ctrl_c():
+        # A shell starts a background job with SIGINT ignored, and children inherit that.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     def start(*words):
         command = [sys.executable, "-m", "vplan", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(command, start_new_session=True, **pipes))
+        started.append(
+            subprocess.Popen(command, start_new_session=True, preexec_fn=hear_ctrl_c, **pipes)
+        )
         return started[-1]
 
     yield start
