@@ -1,12 +1,14 @@
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 from click.testing import CliRunner
 
 import vplan
 from vplan.cli import main
+from vplan.thresholds import using
 
 
 @pytest.fixture(autouse=True)
@@ -56,11 +58,17 @@ def pddl(tmp_path):
 
 
 @pytest.fixture
-def low_thresholds(monkeypatch):
+def low_thresholds():
     """Force thresholds down, so that tiny problems take the paths meant for large ones."""
+    with ExitStack() as stack:
+        yield lambda settings: stack.enter_context(using(**settings))
 
-    def force(settings):
-        for name, value in settings.items():
-            monkeypatch.setattr(f"vplan.{name}", value)
 
-    return force
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="also run the tests marked long")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--long"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("long")])
+        items[:] = [item for item in items if not item.get_closest_marker("long")]

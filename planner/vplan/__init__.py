@@ -26,8 +26,8 @@ from vplan.inputs.load import domains, generate, load
 from vplan.inputs.python import Domain, Family
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Rule
-from vplan.plans.validator import Step, Validation
-from vplan.search.result import Result
+from vplan.plans.validation import Step, Validation
+from vplan.search.shared.result import Result
 from vplan.space.interface import STOP, Picture
 from vplan.space.problem import Problem
 from vplan.status import Status

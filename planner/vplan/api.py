@@ -8,14 +8,15 @@ from typing import Any
 
 from vplan.errors import OutOfRamError, OutOfTimeError, TooLargeError
 from vplan.files import StrPath
-from vplan.inputs.load import load
+from vplan.inputs.load import load, paired
 from vplan.limits import Limits, Send, Supervisor
-from vplan.plans.plan import Plan, attach, check_fits
-from vplan.plans.validator import Validation, check
-from vplan.search.context import Context
-from vplan.search.options import Options, check_modes
+from vplan.plans.plan import Plan, attach
+from vplan.plans.validation import Validation
+from vplan.plans.validator import check
 from vplan.search.planner import Planner
-from vplan.search.result import Record, Result
+from vplan.search.shared.context import Context
+from vplan.search.shared.options import Options, check_modes
+from vplan.search.shared.result import Record, Result
 from vplan.space.explored import Explored
 from vplan.space.problem import Problem, default_goal, labelled_memory, space_of
 from vplan.status import Status
@@ -109,12 +110,3 @@ def validate(
     loaded, found = paired(problem, plan)
     found = replace(found, semantics=semantics or found.semantics, goal=goal or found.goal)
     return check(space_of(loaded, observe or found.observe), found)
-
-
-def paired(problem: Any, plan: Plan | StrPath) -> tuple[Problem, Plan]:
-    """A problem and a plan, both loaded, that belong together."""
-    loaded = load(problem)
-    if not isinstance(plan, Plan):
-        return loaded, Plan.load(plan, loaded)
-    check_fits(plan, loaded)
-    return loaded, plan

@@ -35,7 +35,7 @@ from vplan.errors import OptionError, VplanError
 from vplan.inputs.unified import FEATURES, Vocabulary, convert
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Matcher
-from vplan.search.result import Result
+from vplan.search.shared.result import Result
 from vplan.space.interface import Sensed, State
 from vplan.space.problem import space_of
 from vplan.status import Status

@@ -19,10 +19,10 @@ from vplan.graphs.files.lines import INTEGER
 from vplan.inputs.load import load
 from vplan.limits import Limits
 from vplan.plans.plan import attach, memory_states
-from vplan.search.context import Context
-from vplan.search.options import Options
-from vplan.search.result import Record, Result
-from vplan.search.whole import WholeGraph
+from vplan.search.controllers.whole import WholeGraph
+from vplan.search.shared.context import Context
+from vplan.search.shared.options import Options
+from vplan.search.shared.result import Record, Result
 from vplan.status import Status
 
 FORMAT = "vplan-cnf/1"

@@ -22,7 +22,7 @@ from vplan.bench.methods import METHODS
 from vplan.bench.suites import GRID, Row
 from vplan.errors import VplanError
 from vplan.files import MAX_FILE_BYTES
-from vplan.search.result import Result
+from vplan.search.shared.result import Result
 from vplan.status import INTERRUPTED, Status
 
 FORMAT = "vplan-bench/1"

@@ -16,7 +16,7 @@ from vplan.bench.suites import read_suite
 from vplan.errors import OptionError, check_choice
 from vplan.files import StrPath
 from vplan.limits import Limits
-from vplan.search.options import check_modes
+from vplan.search.shared.options import check_modes
 
 
 @dataclass(frozen=True)

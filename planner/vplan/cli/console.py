@@ -15,7 +15,7 @@ import click
 from vplan.errors import OptionError, OutOfRamError, VplanError
 from vplan.inputs.load import load
 from vplan.limits import internal_error
-from vplan.search.result import Result
+from vplan.search.shared.result import Result
 from vplan.show.text import printable
 from vplan.space.problem import Problem
 from vplan.status import INTERRUPTED

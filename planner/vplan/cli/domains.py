@@ -5,7 +5,7 @@ import click
 import vplan
 from vplan.cli.console import Command, say, warn
 from vplan.files import write_text
-from vplan.show.text import table
+from vplan.plans.printing import table
 
 
 @click.command(cls=Command)

@@ -11,7 +11,8 @@ from vplan import api
 from vplan.cli import options
 from vplan.cli.console import Command, progress, say, warn
 from vplan.files import check_writable
-from vplan.search.result import Result
+from vplan.plans.printing import rule_table
+from vplan.search.shared.result import Result
 from vplan.show import text
 
 SHOWN_RULES = 60
@@ -81,7 +82,7 @@ def report(
     if not as_json and not quiet:
         if result.plan and (rules := result.plan.rules):
             shown = rules if verbose else rules[:SHOWN_RULES]
-            say(f"\n{text.rule_table(shown)}")
+            say(f"\n{rule_table(shown)}")
             if len(shown) < len(rules):
                 say(f"... and {len(rules) - len(shown):,} more rules; -v or --plan-file gives all")
             say("")

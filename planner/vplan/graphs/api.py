@@ -6,11 +6,11 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from vplan.errors import InputError, OptionError
-from vplan.graphs import constraints as core
-from vplan.graphs.cnf import Cnf
 from vplan.graphs.encoding import Encoding, Method, Size
 from vplan.graphs.satisfy import Instance, satisfy
 from vplan.limits import Limits, Supervisor
+from vplan.sat import constraints as core
+from vplan.sat.cnf import Cnf
 
 if TYPE_CHECKING:
     from networkx import DiGraph

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from vplan.graphs.constraints import Digraph
+from vplan.sat.constraints import Digraph
 
 ORDERS = ("min-degree", "min-fill")
 

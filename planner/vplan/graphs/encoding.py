@@ -6,8 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from vplan.errors import OptionError, OutOfRamError, check_choice
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import (
+from vplan.graphs.elimination import ORDERS, Elimination, Order, eliminate
+from vplan.graphs.encoders import closure, explicit, reductions, tree_reduction, ve, ve_published
+from vplan.limits import show_bytes
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import (
     Acyclic,
     Constraint,
     Cyclic,
@@ -16,25 +19,13 @@ from vplan.graphs.constraints import (
     Reachable,
     Unreachable,
 )
-from vplan.graphs.elimination import ORDERS, Elimination, Order, eliminate
-from vplan.graphs.encoders import closure, explicit, reductions, tree_reduction, ve, ve_published
-from vplan.limits import show_bytes
+from vplan.thresholds import thresholds
 
 ENCODERS = ("auto", "ve", "tc", "tr", "explicit", "propagator")
 ROUTES = ("reachability", "acyclicity")
 
 BYTES_PER_CLAUSE = 200
 """A short clause in Python and again in the solver."""
-
-THIN = 30
-"""A graph with at most this many triangles an edge suits ve.
-
-On a thicker one ``auto`` takes the propagator, and ve reaches through acyclicity unless told
-otherwise: that costs one clause a triangle, and no variable.
-"""
-
-AUTO_REACHABILITY_TRIANGLES = 3000
-"""Native reachability is so quick that ve keeps up only on graphs with this few triangles."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +54,7 @@ class Method:
         """The method that goes with a solver of python-sat, if one is named: plain clauses."""
         if solver is None:
             return self
-        from vplan.solvers.pysat import resolve
+        from vplan.sat.pysat import resolve
 
         resolve(solver)
         if self.encoder == "propagator":
@@ -109,7 +100,7 @@ class Encoding:
         if method.encoder in ("auto", "ve"):
             method = replace(method, encoder="ve")
             free = not (method.via or method.as_published)
-            thin = min(self._max_clauses / 3, THIN * len(constraint.graph.edges))
+            thin = min(self._max_clauses / 3, thresholds().thin * len(constraint.graph.edges))
             limit = thin if free else self._max_clauses
             self._elimination = self._eliminate(method, limit)
             if free and not self._elimination.complete:
@@ -119,9 +110,9 @@ class Encoding:
     def _choose(self, method: Method) -> Method:
         """ve if the graph proves thin enough. A hopeless elimination is cut short, or not begun."""
         edges, via = len(self._constraint.graph.edges), method.via or "reachability"
-        limit = min(self._max_clauses / 8, THIN * edges)
+        limit = min(self._max_clauses / 8, thresholds().thin * edges)
         if via == "reachability":
-            limit = min(limit, AUTO_REACHABILITY_TRIANGLES)
+            limit = min(limit, thresholds().reachability_triangles)
         if edges <= limit and (found := self._eliminate(method, limit)).complete:
             self._elimination = found
             return replace(method, encoder="ve", via=via)

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from vplan.errors import VplanError
-from vplan.graphs.cnf import Clause, Cnf
-from vplan.graphs.constraints import Constraint, holds
 from vplan.graphs.encoding import BYTES_PER_CLAUSE, Encoding, Method
-from vplan.solvers import start
+from vplan.sat import start
+from vplan.sat.cnf import Clause, Cnf
+from vplan.sat.constraints import Constraint, holds
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from vplan.inputs.pddl.grounder import ground
 from vplan.inputs.pddl.reader import read
 from vplan.inputs.pddl.syntax import Source
 from vplan.inputs.python import Family, is_domain, python_problem, user_code
+from vplan.plans.plan import Plan, check_fits
 from vplan.space.problem import Problem, label_memory
 from vplan.space.task_space import Painter, TaskSpace
 
@@ -54,6 +55,15 @@ def load(
             _no_instance(instance, "a unified-planning problem")
             return convert(domain)
     return _from_plugin(domain, getattr(domain, "__name__", type(domain).__name__), instance)
+
+
+def paired(problem: Any, plan: "Plan | StrPath") -> tuple[Problem, Plan]:
+    """A problem and a plan, both loaded, that belong together."""
+    loaded = load(problem)
+    if not isinstance(plan, Plan):
+        return loaded, Plan.load(plan, loaded)
+    check_fits(plan, loaded)
+    return loaded, plan
 
 
 def domains() -> dict[str, str | VplanError]:

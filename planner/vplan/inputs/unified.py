@@ -20,8 +20,8 @@ from unified_planning.model import (
 from vplan.errors import InputError, UnsupportedError
 from vplan.inputs.pddl import model as lifted
 from vplan.inputs.pddl.grounder import ground
+from vplan.space.facts import Fact, Uncertain
 from vplan.space.problem import Problem as OwnProblem
-from vplan.space.task import Fact
 from vplan.space.task_space import TaskSpace
 
 Scope = Mapping[Any, lifted.Variable]
@@ -115,9 +115,7 @@ class _Converter:
                 ("or", problem.or_constraints),
                 ("oneof", problem.oneof_constraints),
             ):
-                model.constraints += [
-                    lifted.Uncertain(kind, [*map(self._hidden, g)]) for g in groups
-                ]
+                model.constraints += [Uncertain(kind, [*map(self._hidden, g)]) for g in groups]
         for fact in self._true_facts():
             model.facts.setdefault(fact[0], {})[fact[1:]] = None
         return model
@@ -150,9 +148,9 @@ class _Converter:
         atom = self._atom(node, {})
         return (atom.predicate, *map(str, atom.terms))
 
-    def _hidden(self, node: Any) -> lifted.Uncertain | Fact:
+    def _hidden(self, node: Any) -> Uncertain | Fact:
         if node.is_not() or node.is_and() or node.is_or():
-            return lifted.Uncertain(node.node_type.name.lower(), [*map(self._hidden, node.args)])
+            return Uncertain(node.node_type.name.lower(), [*map(self._hidden, node.args)])
         self._model.open_facts[fact := self._fact(node)] = None
         return fact
 

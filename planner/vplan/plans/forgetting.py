@@ -9,9 +9,28 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from vplan.plans.rule import Rule
+from vplan.plans.plan import Plan
+from vplan.plans.rule import Matcher, Rule
+from vplan.plans.validation import Validation
+from vplan.plans.walk import TooManyPairs, Walk
 from vplan.space.conditions import Atoms
-from vplan.space.task import Task, fact_name
+from vplan.space.facts import fact_name
+from vplan.space.interface import StateSpace
+from vplan.space.task import Task
+from vplan.thresholds import thresholds
+
+
+def check_observable(
+    space: StateSpace, task: Task, plan: Plan, matcher: Matcher, show_cycle: bool
+) -> Validation:
+    """Walk the plan as it is. If it reaches far more pairs than it has rules, forget atoms."""
+    budget = thresholds().plain_pairs + thresholds().plain_pairs_a_rule * (
+        len(plan.rules) + len(space.initial_states())
+    )
+    try:
+        return Walk(space, plan, matcher, show_cycle).run(budget)
+    except TooManyPairs:
+        return Walk(space, plan, matcher, show_cycle, forgetter(task, matcher.rules)).run()
 
 
 def forgetter(task: Task, rules: Sequence[Rule]) -> Callable[[Atoms], Atoms]:

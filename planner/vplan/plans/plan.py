@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from vplan.errors import InputError
 from vplan.files import StrPath, read_text, write_text
 from vplan.plans import plan_file
+from vplan.plans.printing import rule_table
 from vplan.plans.rule import Matcher, Rule
 from vplan.space.interface import STOP, Observation, StateSpace, true_atoms
 from vplan.space.problem import Problem, space_of
@@ -112,8 +113,6 @@ class Plan:
         return {**vars(self), "_source": None, "_run": None}
 
     def __str__(self) -> str:
-        from vplan.show.text import rule_table
-
         return rule_table(self.rules)
 
 

@@ -1,1 +1,5 @@
-"""Strategies that find a plan or prove that there is none. `planner` chooses among them."""
+"""Strategies that find a plan or prove that there is none, by what they search.
+
+`controllers` has the SAT formula over the policy graph, and is the place to start reading.
+`beliefs` and `states` serve where the formula cannot scale. `planner` says which runs when.
+"""

@@ -6,20 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from vplan.plans.plan import Plan, length, memory_states
-from vplan.search.context import Context, Effort, Stalled, Unsolvable
-from vplan.search.envelope import Envelope
-from vplan.search.result import NO_FORMULA
-from vplan.search.whole import WholeGraph
+from vplan.search.controllers.envelope import Envelope
+from vplan.search.controllers.whole import WholeGraph
+from vplan.search.shared.context import Context, Effort, Stalled, Unsolvable
+from vplan.search.shared.result import NO_FORMULA
 from vplan.status import Status
+from vplan.thresholds import thresholds
 
 if TYPE_CHECKING:
-    from vplan.search.belief_search import BeliefSearch
-
-FORMULA_FIRST = 4
-"""Up to this memory the formula is tried before the beliefs."""
-FORMULA_EFFORT = 100_000
-"""The formula's first budget, and again its budget for shrinking a plan."""
-BELIEF_EFFORT = 5_000_000
+    from vplan.search.beliefs.search import BeliefSearch
 
 
 class Planner:
@@ -41,7 +36,7 @@ class Planner:
             if not self._options.automatic:
                 self._with_named_encoder()
             elif self._context.explored.space.observe == "all":
-                from vplan.search.observable import solve_observable
+                from vplan.search.states.search import solve_observable
 
                 self._found(solve_observable(self._context))
             else:
@@ -80,7 +75,7 @@ class Planner:
 
     @cached_property
     def _beliefs(self) -> "BeliefSearch":
-        from vplan.search.belief_search import BeliefSearch
+        from vplan.search.beliefs.search import BeliefSearch
 
         return BeliefSearch(self._context)
 
@@ -92,7 +87,7 @@ class Planner:
             self._note(k, whole.decide(k))
             if self._best is None:
                 whole.check_relaxation()
-                if k == FORMULA_FIRST - 1 < self._bound:
+                if k == thresholds().formula_first - 1 < self._bound:
                     self._beliefs.plan(Effort(math.inf))  # only to be sure that the loop ends
 
     def _automatically(self) -> None:
@@ -101,15 +96,19 @@ class Planner:
         scale = 1
         while self._best is None and self._lower <= self._bound:
             if scale > 1 or not self._senses:
-                self._climb(envelope, FORMULA_FIRST + scale // 4, Effort(FORMULA_EFFORT * scale))
+                self._climb(
+                    envelope,
+                    thresholds().formula_first + scale // 4,
+                    Effort(thresholds().formula_effort * scale),
+                )
             if self._best is None and self._lower <= self._bound:
                 with suppress(Stalled):
                     self._record.measure(method="belief search, states merged", **NO_FORMULA)
-                    self._found(self._beliefs.plan(Effort(BELIEF_EFFORT * scale)))
+                    self._found(self._beliefs.plan(Effort(thresholds().belief_effort * scale)))
             scale *= 4
         scale = 1
         while self._lower < self._upper and not (options.memory and self._good_enough()):
-            self._shrink(envelope, FORMULA_EFFORT * scale)
+            self._shrink(envelope, thresholds().formula_effort * scale)
             if self._good_enough():
                 break
             scale *= 2

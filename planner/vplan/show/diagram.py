@@ -8,7 +8,8 @@ from collections import defaultdict
 from html import escape
 
 from vplan.plans.plan import Plan
-from vplan.show.text import condition, printable
+from vplan.plans.printing import condition
+from vplan.show.text import printable
 
 _COLOURS = ("#1f6fb2", "#c2571a", "#2e7d4f", "#8a4fb0", "#a3335c", "#7a6a14")
 _CHARACTER, _ROW, _GAP, _LANE, _MARGIN = 7.9, 22, 16, 14, 10

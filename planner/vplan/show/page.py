@@ -8,21 +8,19 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from vplan.api import paired
 from vplan.errors import OptionError
 from vplan.files import StrPath, check_writable, write_text
+from vplan.inputs.load import paired
 from vplan.plans.plan import Plan, memory_states
-from vplan.plans.validator import Pair, check
+from vplan.plans.printing import tests
+from vplan.plans.validation import Pair
+from vplan.plans.validator import check
 from vplan.show.diagram import to_dot, to_svg
 from vplan.show.simulation import Player
-from vplan.show.text import printable, tests
+from vplan.show.text import printable
 from vplan.space.interface import StateSpace
 from vplan.space.problem import space_of
-
-MAX_STARTS = 6000
-MAX_PAIRS = 40_000
-MAX_TEXT = 8_000_000
-"""Past any of these a page holds only some of the executions, and says so."""
+from vplan.thresholds import thresholds
 
 
 def draw(problem: Any, plan: Plan | StrPath, output: StrPath) -> None:
@@ -55,17 +53,21 @@ def to_html(space: StateSpace, plan: Plan) -> str:
 def _executions(space: StateSpace, plan: Plan) -> dict[str, Any]:
     """The graph of pairs, depth first, so that a page with only part of it has whole executions."""
     initial, player = space.initial_states(), Player(space, plan)
-    sample = initial if len(initial) <= MAX_STARTS else initial[:: len(initial) // 200 or 1]
+    sample = (
+        initial
+        if len(initial) <= thresholds().page_starts
+        else initial[:: len(initial) // 200 or 1]
+    )
     numbers: dict[Pair, int] = {}
     grids: dict[Hashable, int] = {}
     nodes: dict[int, dict[str, Any]] = {}
     starts, text = [], 0
     for state in sample:
-        if len(nodes) >= MAX_PAIRS or text >= MAX_TEXT:
+        if len(nodes) >= thresholds().page_pairs or text >= thresholds().page_text:
             break
         stack: list[Pair] = [(state, 0, ())]
         starts.append(numbers.setdefault(stack[0], len(numbers)))
-        while stack and len(nodes) < MAX_PAIRS and text < MAX_TEXT:
+        while stack and len(nodes) < thresholds().page_pairs and text < thresholds().page_text:
             if numbers[pair := stack.pop()] in nodes:
                 continue
             step, following = player.play(pair)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from vplan.api import paired
 from vplan.errors import InputError, OptionError
 from vplan.files import StrPath
+from vplan.inputs.load import paired
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Matcher
-from vplan.plans.validator import Pair, Step, step_at
+from vplan.plans.validation import Pair, Step, step_at
 from vplan.space.interface import State, StateSpace
 from vplan.space.problem import space_of
 

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Generic, TypeVar
 
+from vplan.thresholds import thresholds
+
 T = TypeVar("T")
 
 Atoms = frozenset[int]
@@ -16,8 +18,6 @@ Plain tuples, for a large room has a million of them. None stands for "never" wh
 """
 
 ALWAYS: Condition = ((), (), ())
-
-_FEW = 6
 
 
 def satisfied(condition: Condition, state: Atoms) -> bool:
@@ -59,7 +59,11 @@ def conjunction(parts: Iterable[Condition | None]) -> Condition | None:
     if false and not set(true).isdisjoint(false):
         return None
     # isdisjoint walks the smaller of two sets, but the whole of a tuple.
-    return tuple(true), tuple(false) if len(false) <= _FEW else frozenset(false), (*disjunctions,)
+    return (
+        tuple(true),
+        tuple(false) if len(false) <= thresholds().few_conditions else frozenset(false),
+        (*disjunctions,),
+    )
 
 
 def disjuncts(condition: Condition) -> Sequence[Condition]:
@@ -104,7 +108,7 @@ class Index(Generic[T]):
     def __init__(self, entries: Sequence[tuple[Condition, T]], depth: int = 0) -> None:
         self.entries = entries
         self._depth = depth
-        self._unfiled = entries if len(entries) <= _FEW else None
+        self._unfiled = entries if len(entries) <= thresholds().few_conditions else None
         self._filed: dict[int, list[tuple[Condition, T]] | Index[T]] = {}
         self._keys: Atoms = frozenset()
 
@@ -123,7 +127,9 @@ class Index(Generic[T]):
                 buckets[key] = [entry]
         self._filed.update(buckets)
         for key, bucket in buckets.items():
-            if len(bucket) > 2 * _FEW and self._depth < 2:  # file these by a second atom
+            if (
+                len(bucket) > 2 * thresholds().few_conditions and self._depth < 2
+            ):  # file these by a second atom
                 rest = [
                     ((tuple(atom for atom in true if atom != key), false, disjunctions), value)
                     for (true, false, disjunctions), value in bucket

@@ -7,14 +7,7 @@ from typing import NamedTuple
 
 from vplan.space.conditions import Atoms, Condition, Index, atoms_read
 from vplan.space.effects import NO_EFFECT, Effect, parts
-
-Fact = tuple[str, ...]
-"""A predicate and its arguments."""
-
-
-def fact_name(fact: Fact) -> str:
-    """A fact or an action as PDDL writes it."""
-    return f"({' '.join(fact)})"
+from vplan.space.facts import Fact
 
 
 class Action(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any
 from vplan.errors import InputError, TooLargeError
 from vplan.space.conditions import Atoms, Index, satisfied
 from vplan.space.effects import changes
+from vplan.space.facts import Fact, fact_name
 from vplan.space.interface import (
     NOTHING_SENSED,
     Observation,
@@ -15,7 +16,7 @@ from vplan.space.interface import (
     StateSpace,
     true_atoms,
 )
-from vplan.space.task import Fact, Task, fact_name
+from vplan.space.task import Task
 
 Painter = Callable[[frozenset[Fact], frozenset[Fact]], Picture]
 """Draws a state, given the facts that never change and the state's true atoms."""

@@ -1,7 +1,7 @@
 """Acyclicity by transitive closure (tc): t[i][k] holds if there is a path from i to k."""
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Digraph
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import Digraph
 
 
 def clause_count(graph: Digraph) -> int:

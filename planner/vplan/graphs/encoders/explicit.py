@@ -1,7 +1,7 @@
 """Reachability by explicit steps: after n rounds, r[i] implies a path of at most n edges."""
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Digraph, Reachable
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import Digraph, Reachable
 
 
 def clause_count(graph: Digraph) -> int:

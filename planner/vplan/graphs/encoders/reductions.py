@@ -1,7 +1,7 @@
 """The linear parts: what plain clauses can say, and how one constraint turns into another."""
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import (
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import (
     Acyclic,
     Cyclic,
     Digraph,

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Digraph
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import Digraph
 
 
 def clause_count(graph: Digraph) -> int:

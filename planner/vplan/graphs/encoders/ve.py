@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import and_
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Digraph
 from vplan.graphs.elimination import Elimination
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import Digraph
 
 Way = tuple[int, int]
 """The AND of two literals, the smaller first. A single literal stands twice."""

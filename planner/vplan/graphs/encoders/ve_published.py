@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import Digraph
 from vplan.graphs.elimination import Elimination
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import Digraph
 
 Paths = dict[tuple[int, int], int]
 

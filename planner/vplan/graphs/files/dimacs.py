@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator
 
 from vplan.files import StrPath, read_text
-from vplan.graphs.cnf import Clause, Cnf
 from vplan.graphs.encoding import Method
 from vplan.graphs.files.gnf import GnfReader
 from vplan.graphs.files.graphsat import GraphSatReader, graph_lines
 from vplan.graphs.files.lines import INTEGER, Cursor
 from vplan.graphs.satisfy import Instance
+from vplan.sat.cnf import Clause, Cnf
 
 MAX_CNF_BYTES = 2**31
 

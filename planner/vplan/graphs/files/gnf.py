@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from vplan.graphs.constraints import (
+from vplan.graphs.files.lines import INTEGER, Cursor
+from vplan.sat.constraints import (
     Acyclic,
     Constraint,
     Cyclic,
@@ -12,7 +13,6 @@ from vplan.graphs.constraints import (
     Reachable,
     Unreachable,
 )
-from vplan.graphs.files.lines import INTEGER, Cursor
 
 _FORMS = {"edge": "ID FROM TO VAR [WEIGHT]", "reach": "ID S T VAR", "acyclic": "ID VAR"}
 

@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from vplan.errors import InputError
-from vplan.graphs.cnf import Cnf
-from vplan.graphs.constraints import (
+from vplan.graphs.files.lines import INTEGER, Cursor
+from vplan.sat.cnf import Cnf
+from vplan.sat.constraints import (
     Acyclic,
     Constraint,
     Demand,
@@ -15,7 +16,6 @@ from vplan.graphs.constraints import (
     Reachable,
     Unreachable,
 )
-from vplan.graphs.files.lines import INTEGER, Cursor
 
 _FORMS = {
     "graph": "N",

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from vplan.errors import InputError, TooLargeError
-from vplan.inputs.pddl.initial import initial_states
 from vplan.inputs.pddl.instantiate import Instantiator
 from vplan.inputs.pddl.joins import UNIT, Joiner, Row
 from vplan.inputs.pddl.model import Model, Place, Rule, conjuncts, nowhere, polarities, written
 from vplan.space.conditions import Atoms, Condition, Index, disjuncts
-from vplan.space.task import Action, Fact, Stratum, Task, fact_name
+from vplan.space.facts import Fact, fact_name
+from vplan.space.listing import initial_states
+from vplan.space.task import Action, Stratum, Task
 
 MAX_ACTIONS = 1_000_000
 

@@ -5,10 +5,9 @@ from functools import partial
 from typing import cast
 
 from vplan.errors import did_you_mean
-from vplan.inputs.pddl.model import Uncertain
 from vplan.inputs.pddl.sections import SectionReader
 from vplan.inputs.pddl.syntax import Node
-from vplan.space.task import Fact, fact_name
+from vplan.space.facts import Fact, Uncertain, fact_name
 
 
 class InstanceReader(SectionReader):

@@ -21,7 +21,7 @@ from vplan.inputs.pddl.model import (
 )
 from vplan.space.conditions import ALWAYS, Condition, Index, conjunction, disjunction
 from vplan.space.effects import NO_EFFECT, Effect
-from vplan.space.task import Fact
+from vplan.space.facts import Fact
 
 T = TypeVar("T")
 

@@ -1,11 +1,11 @@
 """A problem before grounding. Formulas are in negation normal form, and no variable is shadowed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vplan.errors import InputError
-from vplan.space.task import Fact
+from vplan.space.facts import Fact, Uncertain
 
 Place = Callable[[], tuple[str | None, int | None, int | None]]
 """Works out a file, line and column, should an error need them."""
@@ -89,13 +89,6 @@ class Rule(NamedTuple):
     parameters: tuple[Variable, ...]
     body: Formula
     place: Place = nowhere
-
-
-class Uncertain(NamedTuple):
-    """A formula in :init. `kind` is and, or, not or oneof; a part is a fact or another formula."""
-
-    kind: str
-    parts: Sequence["Uncertain | Fact"]
 
 
 @dataclass

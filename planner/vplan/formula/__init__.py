@@ -1,1 +1,0 @@
-"""The SAT formula over the policy graph."""

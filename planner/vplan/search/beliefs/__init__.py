@@ -1,0 +1,1 @@
+"""Search the beliefs: the sets of states that the agent may be in."""

@@ -1,0 +1,1 @@
+"""Search the controllers with k memory states, as the models of a SAT formula."""

@@ -1,0 +1,96 @@
+"""Get candidate controllers from a relaxed formula, and try them on the real problem."""
+
+import math
+from collections.abc import Iterable
+from typing import Self
+
+from vplan.plans.plan import Plan
+from vplan.plans.validation import failing_states
+from vplan.search.controllers.arena import Arena
+from vplan.search.controllers.formula import PolicyFormula
+from vplan.search.controllers.solving import encode, load
+from vplan.search.shared.context import Context, Effort, Stalled
+from vplan.search.shared.execution import Execution, Failure
+from vplan.search.shared.table import Table
+from vplan.thresholds import thresholds
+
+
+class Candidates:
+    """The models of one formula, paid for with effort."""
+
+    def __init__(
+        self, context: Context, arena: Arena, memory: int, effort: Effort, scope: str, lucky: bool
+    ) -> None:
+        self._record, self._effort = context.record, effort
+        self.edges = (arena.arcs() + arena.choices()) * memory**2
+        narrow = arena.choices() <= thresholds().narrow_choices and memory <= 4
+        self._conflict_price = 6 + self.edges / 2000
+        effort.spend(self.edges / 200 if narrow else self.edges)
+        self._record.say(f"memory {memory}: trying {scope}")
+        with self._record.phase("encode"):
+            semantics = "weak" if lucky else context.options.semantics
+            self._formula = PolicyFormula(arena, memory, semantics, break_symmetry=True)
+        method = encode(context, self._formula)
+        self._record.measure(method=f"{method}, on {scope}")
+        self._solver = load(context, self._formula, method)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._solver.close()
+
+    def next(self) -> Table | None:
+        """Another candidate, or None if there is none. May raise `Stalled`."""
+        allowed = self._effort.left / self._conflict_price
+        with self._record.phase("solve"):
+            variables = self._formula.choice_variables
+            answer = self._solver.solve(variables, None if allowed == math.inf else int(allowed))
+        if answer.satisfiable is None:
+            raise Stalled
+        self._effort.left -= answer.conflicts * self._conflict_price
+        return self._formula.decode(answer.true) if answer.satisfiable else None
+
+    def forbid(self, entries: Table) -> None:
+        """Rule out every controller that has these entries."""
+        self._solver.add(self._formula.forbid(entries))
+
+
+class Trial:
+    """Tries a sample of the starts first, since the validator must go through them all."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        initial = context.explored.space.initial_states()
+        self._initial = set(initial)
+        spread = [*initial[:: max(1, len(initial) // thresholds().sampled_starts)], initial[-1]]
+        self.starts = dict.fromkeys(map(context.explored.number, spread))
+        self.steps: float = thresholds().run_steps
+        """How far a sample is followed."""
+
+    def is_initial(self, state: int) -> bool:
+        """Whether an execution may start in a state."""
+        return self._context.explored.states[state] in self._initial
+
+    def judge(
+        self, table: Table, starts: Iterable[int] = (), enough: int = 1
+    ) -> Plan | list[Failure]:
+        """The validated plan, or some of the table's failures."""
+        context, explored, first = self._context, self._context.explored, list(starts)
+        while True:
+            execution = Execution(
+                explored, table, context.options.strong, self.steps, self.is_initial
+            )
+            with context.record.phase("search"):
+                if failures := execution.run([*first, *reversed(self.starts)], enough):
+                    return failures
+            plan = context.plan_from_table(execution.used)
+            if verdict := context.validate(plan):
+                return plan
+            start = explored.number(failing_states(verdict)[0])
+            if execution.steps > self.steps:
+                self.steps *= 4
+            else:
+                assert start not in self.starts, verdict.message
+            self.starts[start] = None
+            first.insert(0, start)

@@ -1,0 +1,1 @@
+"""What the searches share: their interface, their context, and tools for games."""

@@ -1,0 +1,74 @@
+"""What all the strategies of one search share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from vplan.errors import VplanError
+from vplan.plans.induction import Case, induce
+from vplan.plans.plan import Plan
+from vplan.plans.validation import Validation
+from vplan.plans.validator import check
+from vplan.search.shared.options import Options
+from vplan.search.shared.result import Record
+from vplan.search.shared.table import Table
+from vplan.space.explored import Explored
+from vplan.space.interface import STOP
+from vplan.space.problem import Problem
+
+
+class Unsolvable(Exception):
+    """It is proved that no plan exists with any memory. The argument says why."""
+
+
+class Stalled(Exception):
+    """A strategy has used up its effort without an answer."""
+
+
+@dataclass
+class Effort:
+    """A budget in steps of work, never in seconds, so that every run takes the same course."""
+
+    left: float
+
+    def spend(self, steps: float) -> None:
+        """Pay for work, or raise `Stalled`."""
+        self.left -= steps
+        if self.left < 0:
+            raise Stalled
+
+
+@dataclass
+class Context:
+    """One problem under one set of options."""
+
+    problem: Problem
+    explored: Explored
+    options: Options
+    record: Record
+
+    def plan(self, cases: Iterable[Case]) -> Plan:
+        """The plan that takes these decisions."""
+        with self.record.phase("decode"):
+            memory, rules = induce(cases)
+        modes = self.options.semantics, self.explored.goal, self.explored.space.observe
+        return Plan(self.problem.domain, self.problem.name, *modes, memory, rules)
+
+    def plan_from_table(self, table: Table) -> Plan:
+        """The plan for a table all of whose entries are reached."""
+        observations = self.explored.observations
+        return self.plan(
+            Case(memory, observations[seen], action, None if action == STOP else following)
+            for (memory, seen), (action, following) in table.items()
+        )
+
+    def validate(self, plan: Plan) -> Validation:
+        """The validator's verdict."""
+        self.record.say("validating the plan")
+        with self.record.phase("validate"):
+            return check(self.explored.space, plan, show_cycle=False)
+
+    def validated(self, plan: Plan) -> Plan:
+        """The plan, which must be valid."""
+        if not (verdict := self.validate(plan)):
+            raise VplanError(f"internal error: a plan failed validation: {verdict.message}")
+        return plan

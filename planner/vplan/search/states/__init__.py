@@ -1,0 +1,1 @@
+"""Search the states, for an agent that sees everything."""

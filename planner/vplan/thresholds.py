@@ -1,0 +1,118 @@
+"""Every threshold that chooses between methods, with its reason.
+
+None of them can change a verdict. So the tests pass their own, low enough for tiny problems to take
+the paths meant for large ones. The limits on size are part of the manual, and are not here.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+
+class Thresholds(NamedTuple):
+    """Effort is counted in steps of work, never in seconds, so a run is the same anywhere."""
+
+    # The schedule
+    formula_first: int = 4
+    """Up to this memory the formula is tried before the beliefs, whose plans are larger."""
+    formula_effort: int = 100_000
+    """The formula's first budget, and again its budget for shrinking a plan."""
+    belief_effort: int = 5_000_000
+    """The beliefs' first budget. A step there costs far less than one of the formula's."""
+
+    # Encoding
+    thin: int = 30
+    """A graph with at most this many triangles an edge suits ve. On a thicker one ``auto`` takes
+    the propagator, and ve reaches through acyclicity: one clause a triangle, and no variable."""
+    reachability_triangles: int = 3000
+    """Native reachability is so quick that ve keeps up only on graphs with this few triangles."""
+    commitment_bits: int = 2000
+    """With more choice variables, paths seldom meet one entry twice, and the masks only cost."""
+
+    # Controllers
+    narrow_choices: int = 250
+    """With little memory and at most this many (observation, action) pairs, size is cheap."""
+    sampled_starts: int = 24
+    """A candidate is run from this many starts first, since most fail from one of them."""
+    run_steps: int = 25_000
+    """How far those runs are followed before the validator takes over."""
+    envelope_states: int = 32
+    """The first envelope. A smaller one only costs more rounds."""
+    failures_a_round: int = 50
+    """Failures that one round may add, so that each entry of a wide table need not take a round."""
+    patient_rounds: int = 12
+    """After this many rounds, each one at least doubles the envelope."""
+    round_work: int = 1500
+    """What a round costs besides its edges, in transitions explored."""
+    first_classes: int = 150
+    """The first quotient. With fewer classes, nearly every model fails."""
+    class_growth: float = 1.6
+    """How much larger each quotient is than the last, so that all cost a few times the final."""
+    models_a_depth: int = 4
+    """The models tried on one quotient. Each failure is forbidden from then on."""
+    quotient_share: float = 0.5
+    """A quotient with more than this share of the situations saves too little."""
+
+    # Beliefs
+    guide_transitions: int = 40_000
+    """Up to this size the distances are true ones; beyond it they are lengths of relaxed plans."""
+    guide_sample: int = 12
+    """How many states of a belief get a relaxed plan."""
+    shortest_work: int = 4000
+    """Breadth-first search gets this many moves, divided by the size of the belief."""
+    second_opinion: int = 150_000
+    """The effort for a second plan in the other style. The one with fewer rules is kept."""
+    reuse_candidates: int = 8
+    """A belief is tried on at most this many finished parts."""
+    merge_tries: int = 200
+    """A memory state is tried against at most this many of those kept, to stay linear."""
+
+    # States
+    listed_transitions: int = 20_000
+    """A space up to this size is listed whole, which gives the shortest plans."""
+    policy_states: int = 500
+    """When a policy has this many states, and each time it doubles, see whether forgetting helps."""
+    nearby_moves: int = 300
+    """How far breadth-first search looks for the way back into the policy."""
+    detour_nodes: int = 60
+    """How far the guided search looks for the outcome that was hoped for."""
+
+    # Validating
+    plain_pairs_a_rule: int = 4
+    """A fully observable plan that reaches more pairs than this a rule leaves a trail to forget."""
+    plain_pairs: int = 500
+    """So many pairs more are walked anyway, for setting up the forgetting costs as much."""
+
+    # Spaces
+    few_conditions: int = 6
+    """So few conditions are quicker to try one by one than to index."""
+    long_oneof: int = 12
+    """A ``oneof`` this long is branched on, since its clauses would cost more than its states."""
+
+    # Showing
+    page_starts: int = 6000
+    """A page offers at most this many starts, or its menu is too slow to open."""
+    page_pairs: int = 40_000
+    """A page holds at most this many (state, memory) pairs, so that a browser loads it at once."""
+    page_text: int = 8_000_000
+    """And at most this many characters of their text."""
+
+
+_DEFAULTS = Thresholds()
+_IN_FORCE = ContextVar("thresholds", default=_DEFAULTS)
+
+
+def thresholds() -> Thresholds:
+    """The table in force."""
+    return _IN_FORCE.get()
+
+
+@contextmanager
+def using(**changes: Any) -> Iterator[None]:
+    """Run the enclosed work, and the workers that it starts, with other values."""
+    token = _IN_FORCE.set(thresholds()._replace(**changes))
+    try:
+        yield
+    finally:
+        _IN_FORCE.reset(token)

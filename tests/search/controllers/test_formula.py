@@ -1,0 +1,45 @@
+"""Every encoder against brute force, on seeded random problems."""
+
+from collections import Counter
+
+import oracle
+import pytest
+from verdicts import MODES, assert_works, check_least_memory
+
+import vplan
+
+NAMED = [
+    {"encoder": encoder, "constraint": constraint, "as_published": published}
+    for constraint, encoders in (
+        ("reachability", ("ve", "explicit", "propagator")),
+        ("acyclicity", ("ve", "tc", "tr", "propagator")),
+    )
+    for encoder in encoders
+    for published in (False, True)
+] + [{"encoder": "ve", "order": "min-fill", "solver": "glucose"}]
+
+
+@pytest.mark.parametrize("options", NAMED, ids=lambda options: "-".join(map(str, options.values())))
+def test_each_encoder_decides_the_memory(options):
+    verdicts = Counter()
+    for seed in range(100):
+        problem, (semantics, goal) = oracle.random_problem(seed), MODES[seed % 4]
+        if options.get("constraint") == "reachability":
+            semantics = "strong-cyclic"
+        memory = 1 + seed % 3
+        result = vplan.solve(problem, memory=memory, semantics=semantics, goal=goal, **options)
+        expected = oracle.has_plan(problem, memory, semantics, goal)
+        assert (result.plan is not None) == expected, seed
+        assert options["encoder"] in result.stats["method"]
+        if expected:
+            assert result.memory <= memory
+            assert_works(problem, result, semantics, goal)
+        elif result.status == "unsolvable":
+            assert not oracle.solvable(problem, semantics, goal), seed
+        verdicts[expected] += 1
+    assert min(verdicts[True], verdicts[False]) >= 20
+
+
+@pytest.mark.parametrize("encoder", ["ve", "propagator"])
+def test_the_least_memory_and_unsolvability(encoder):
+    check_least_memory(encoder)
