@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from vplan.plans.plan import Plan, length, memory_states
 from vplan.search.controllers.envelope import Envelope
 from vplan.search.controllers.whole import WholeGraph
-from vplan.search.shared.context import Context, Effort, Stalled, Unsolvable
+from vplan.search.shared.context import Context
 from vplan.search.shared.result import NO_FORMULA
+from vplan.search.shared.strategy import Bound, Effort, Stalled, Unsolvable
 from vplan.status import Status
 from vplan.thresholds import thresholds
 
@@ -36,9 +37,9 @@ class Planner:
             if not self._options.automatic:
                 self._with_named_encoder()
             elif self._context.explored.space.observe == "all":
-                from vplan.search.states.search import solve_observable
+                from vplan.search.states.search import StateSearch
 
-                self._found(solve_observable(self._context))
+                self._found(StateSearch(self._context).search(1, Effort(math.inf)))
             else:
                 self._automatically()
         except Unsolvable as proof:
@@ -60,10 +61,10 @@ class Planner:
         else:
             self._record.solved(plan)
 
-    def _note(self, memory: int, plan: Plan | None) -> None:
+    def _note(self, memory: int, plan: Plan | Bound) -> None:
         """Take in the formula's answer for one bound."""
-        if plan is None:
-            self._lower = memory + 1
+        if isinstance(plan, Bound):
+            self._lower = plan.memory
             self._record.update(lower_bound=self._lower)
         else:
             self._found(plan)
@@ -84,11 +85,9 @@ class Planner:
         memory = self._options.memory if not self._options.minimal else None
         while self._best is None and self._lower <= self._bound:
             k = memory or self._lower
-            self._note(k, whole.decide(k))
-            if self._best is None:
-                whole.check_relaxation()
-                if k == thresholds().formula_first - 1 < self._bound:
-                    self._beliefs.plan(Effort(math.inf))  # only to be sure that the loop ends
+            self._note(k, whole.search(k, Effort(math.inf)))
+            if self._best is None and k == thresholds().formula_first - 1 < self._bound:
+                self._beliefs.search(1, Effort(math.inf))  # only to be sure that the loop ends
 
     def _automatically(self) -> None:
         """Get any plan, by the formula and the beliefs in turn, and then a smaller one."""
@@ -104,7 +103,7 @@ class Planner:
             if self._best is None and self._lower <= self._bound:
                 with suppress(Stalled):
                     self._record.measure(method="belief search, states merged", **NO_FORMULA)
-                    self._found(self._beliefs.plan(Effort(thresholds().belief_effort * scale)))
+                    self._found(self._beliefs.search(1, Effort(thresholds().belief_effort * scale)))
             scale *= 4
         scale = 1
         while self._lower < self._upper and not (options.memory and self._good_enough()):
@@ -119,7 +118,7 @@ class Planner:
         with suppress(Stalled):
             while self._best is None and self._lower <= min(self._bound, top):
                 memory = asked if asked and asked <= top else self._lower
-                self._note(memory, envelope.decide(memory, effort))
+                self._note(memory, envelope.search(memory, effort))
 
     def _good_enough(self) -> bool:
         return self._record.result.plan is not None and not self._options.minimal
@@ -131,6 +130,6 @@ class Planner:
             with suppress(Stalled):
                 while self._lower < self._upper:
                     memory = int(self._upper) - 1 if downwards else self._lower
-                    self._note(memory, envelope.decide(memory, effort))
+                    self._note(memory, envelope.search(memory, effort))
                     if self._options.memory and self._good_enough():
                         return

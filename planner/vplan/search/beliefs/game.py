@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from vplan.search.shared.context import Effort
+from vplan.search.shared.strategy import Effort
 from vplan.space.explored import Explored, Situation
 
 Branches = dict[int, int]

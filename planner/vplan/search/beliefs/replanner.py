@@ -7,8 +7,8 @@ from vplan.search.beliefs.game import OVER, Beliefs, Branches
 from vplan.search.beliefs.guide import Guide
 from vplan.search.beliefs.merging import Machine
 from vplan.search.beliefs.reuse import Reuse
-from vplan.search.shared.context import Effort
 from vplan.search.shared.replanning import CameFrom, Hop, Replanner, hops
+from vplan.search.shared.strategy import Effort
 from vplan.space.interface import STOP
 from vplan.thresholds import thresholds
 

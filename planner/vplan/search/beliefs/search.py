@@ -9,19 +9,20 @@ from vplan.search.beliefs.guide import Guide
 from vplan.search.beliefs.hidden_states import fair_machine
 from vplan.search.beliefs.merging import Machine, merged_table
 from vplan.search.beliefs.replanner import BeliefReplanner
-from vplan.search.shared.context import Context, Effort, Stalled
+from vplan.search.shared.context import Context
 from vplan.search.shared.execution import Execution
 from vplan.search.shared.replanning import Lost
+from vplan.search.shared.strategy import Effort, Stalled, Strategy
 from vplan.search.shared.table import Table
 from vplan.search.shared.verdicts import lost_belief
 from vplan.thresholds import thresholds
 
 
-class BeliefSearch:
+class BeliefSearch(Strategy):
     """Treats the beliefs as a fully observable game. It can be resumed with more effort."""
 
     def __init__(self, context: Context) -> None:
-        self._context = context
+        super().__init__(context)
         self._beliefs = Beliefs(context.explored, Effort(math.inf))
         guide, task = Guide(context), context.explored.space.task
         self._styles = [
@@ -30,9 +31,8 @@ class BeliefSearch:
         ]
         self._trapped = False
 
-    def plan(self, effort: Effort) -> Plan:
-        """A validated plan. May raise `Unsolvable` or `Stalled`."""
-        context = self._context
+    def search(self, memory: int, effort: Effort) -> Plan:
+        context = self.context
         context.record.say("searching the beliefs")
         try:
             with context.record.phase("search"):
@@ -53,16 +53,16 @@ class BeliefSearch:
                 with suppress(Stalled):
                     machines.append(style.machine(beliefs.effort))
             if plan := self._shortest(machines):
-                return self._context.validated(plan)
+                return self.context.validated(plan)
         # The beliefs have a way out of every cycle, but some hidden state has none.
         self._trapped, beliefs.effort = True, effort
         plan = self._shortest([fair_machine(beliefs, first.dead)])
         assert plan is not None
-        return self._context.validated(plan)
+        return self.context.validated(plan)
 
     def _shortest(self, machines: list[Machine]) -> Plan | None:
         """The shortest plan that merging gives; None if each machine traps some hidden state."""
-        context = self._context
+        context = self.context
         tables = [merged_table(machine, late) for machine in machines for late in (False, True)]
 
         def size(table: Table) -> tuple[int, int]:

@@ -9,8 +9,9 @@ from vplan.plans.validation import failing_states
 from vplan.search.controllers.arena import Arena
 from vplan.search.controllers.formula import PolicyFormula
 from vplan.search.controllers.solving import encode, load
-from vplan.search.shared.context import Context, Effort, Stalled
+from vplan.search.shared.context import Context
 from vplan.search.shared.execution import Execution, Failure
+from vplan.search.shared.strategy import Effort, Stalled
 from vplan.search.shared.table import Table
 from vplan.thresholds import thresholds
 

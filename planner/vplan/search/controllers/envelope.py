@@ -15,17 +15,18 @@ from vplan.plans.plan import Plan
 from vplan.search.controllers.arena import Arena, build_arena
 from vplan.search.controllers.candidates import Candidates, Trial
 from vplan.search.controllers.quotient import Quotient
-from vplan.search.shared.context import Context, Effort
+from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import winning
+from vplan.search.shared.strategy import Bound, Effort, Strategy
 from vplan.search.shared.verdicts import lost_start
 from vplan.thresholds import thresholds
 
 
-class Envelope:
+class Envelope(Strategy):
     """Decides one memory bound at a time, and keeps its states for the next."""
 
     def __init__(self, context: Context) -> None:
-        self._context = context
+        super().__init__(context)
         self._explored = context.explored
         self._trial = Trial(context)
         self._inside = dict.fromkeys(list(self._trial.starts)[:1])
@@ -34,35 +35,32 @@ class Envelope:
         self._whole: Quotient | None = None
         self._widen(thresholds().envelope_states)
 
-    def decide(self, memory: int, effort: Effort) -> Plan | None:
-        """A validated plan, or None if there is none within the memory. May raise `Stalled`."""
+    def search(self, memory: int, effort: Effort) -> Plan | Bound:
         try:
             while not self._whole_is_listed(memory):
                 outcome = self._round(memory, effort)
                 if not isinstance(outcome, int):
-                    return outcome
+                    return outcome or Bound(memory + 1)
                 self._work += outcome
             assert self._whole is not None
-            return self._whole.decide(memory, effort)
+            return self._whole.decide(memory, effort) or Bound(memory + 1)
         finally:
-            self._context.record.measure(states=len(self._explored.states))
+            self.context.record.measure(states=len(self._explored.states))
 
     def _whole_is_listed(self, memory: int) -> bool:
         explored = self._explored
         budget = 4 * (self._work + thresholds().round_work * min(memory, 3) ** 2)
-        guess = len(explored.space.initial_states()) * len(
-            explored.actions(next(iter(self._inside)))
-        )
+        guess = explored.space.count_starts() * len(explored.actions(next(iter(self._inside))))
         if self._whole is None and guess <= budget:
-            with self._context.record.phase("explore"):
+            with self.context.record.phase("explore"):
                 if (states := explored.reachable(explored.initial, budget)) is not None:
                     self._trial.steps = math.inf  # every step is now only a look-up
-                    self._whole = Quotient(self._context, self._arena(states), self._trial)
+                    self._whole = Quotient(self.context, self._arena(states), self._trial)
         return self._whole is not None
 
     def _round(self, memory: int, effort: Effort) -> Plan | int | None:
         """A plan, None for a proof that there is none, or else the work that the round took."""
-        context, inside, size = self._context, self._inside, len(self._inside)
+        context, inside, size = self.context, self._inside, len(self._inside)
         with context.record.phase("explore"):
             arena = self._arena(inside)
         with Candidates(context, arena, memory, effort, f"{size:,} states", False) as candidates:
@@ -98,7 +96,7 @@ class Envelope:
 
     def _arena(self, states: Collection[int]) -> Arena:
         """Without the actions that are unsafe even for an agent that sees everything."""
-        context, inside = self._context, set(states)
+        context, inside = self.context, set(states)
         won = winning(self._explored, states, context.options.strong).distance
         starts = list(filter(self._trial.is_initial, states))
         for state in starts:

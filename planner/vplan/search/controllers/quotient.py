@@ -11,7 +11,8 @@ A lucky agent is too weak a test where the world chooses, so this is for determi
 from vplan.plans.plan import Plan
 from vplan.search.controllers.arena import Arena
 from vplan.search.controllers.candidates import Candidates, Trial
-from vplan.search.shared.context import Context, Effort
+from vplan.search.shared.context import Context
+from vplan.search.shared.strategy import Effort
 from vplan.search.shared.table import Table
 from vplan.space.explored import Situation
 from vplan.thresholds import thresholds

@@ -16,27 +16,6 @@ from vplan.space.interface import STOP
 from vplan.space.problem import Problem
 
 
-class Unsolvable(Exception):
-    """It is proved that no plan exists with any memory. The argument says why."""
-
-
-class Stalled(Exception):
-    """A strategy has used up its effort without an answer."""
-
-
-@dataclass
-class Effort:
-    """A budget in steps of work, never in seconds, so that every run takes the same course."""
-
-    left: float
-
-    def spend(self, steps: float) -> None:
-        """Pay for work, or raise `Stalled`."""
-        self.left -= steps
-        if self.left < 0:
-            raise Stalled
-
-
 @dataclass
 class Context:
     """One problem under one set of options."""

@@ -9,8 +9,8 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from vplan.search.shared.context import Effort
 from vplan.search.shared.fixpoint import Game
+from vplan.search.shared.strategy import Effort
 
 Hop = tuple[int, str, int]
 """A node, an action, and the outcome hoped for."""

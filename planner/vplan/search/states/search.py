@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from vplan.plans.induction import Case
 from vplan.plans.plan import Plan
-from vplan.search.shared.context import Context, Effort, Stalled
+from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import winning
 from vplan.search.shared.relaxation import Relaxation
 from vplan.search.shared.replanning import Lost, followed
+from vplan.search.shared.strategy import Effort, Stalled, Strategy
 from vplan.search.shared.verdicts import lost_start
 from vplan.search.states.guided import StateReplanner
 from vplan.search.states.relevance import Relevance
@@ -19,8 +20,14 @@ from vplan.space.interface import STOP
 from vplan.thresholds import thresholds
 
 
-def solve_observable(context: Context) -> Plan:
-    """A validated plan. May raise `Unsolvable`."""
+class StateSearch(Strategy):
+    """Lists a small space, and grows a policy in a large one."""
+
+    def search(self, memory: int, effort: Effort) -> Plan:
+        return _solve(self.context)
+
+
+def _solve(context: Context) -> Plan:
     explored, record = context.explored, context.record
     record.say("exploring the states")
     with record.phase("explore"):
