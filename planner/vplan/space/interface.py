@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from random import Random
+
     from vplan.space.task import Task
 
 State = Any
@@ -45,7 +47,19 @@ class StateSpace(ABC):
 
     @abstractmethod
     def initial_states(self) -> Sequence[State]:
-        """The possible starts, at least one."""
+        """The possible starts, at least one. Raises `TooLargeError` if they are far too many."""
+
+    def count_starts(self) -> int:
+        """How many starts there are, which may be astronomical."""
+        return len(self.initial_states())
+
+    def listable(self) -> bool:
+        """Whether there are few enough starts to go through them all. Otherwise draw some."""
+        return True
+
+    def draw_start(self, chance: "Random") -> State:
+        """A start, all being equally likely."""
+        return chance.choice(self.initial_states())
 
     @abstractmethod
     def actions(self, state: State) -> Sequence[str]:

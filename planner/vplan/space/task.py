@@ -8,6 +8,7 @@ from typing import NamedTuple
 from vplan.space.conditions import Atoms, Condition, Index, atoms_read
 from vplan.space.effects import NO_EFFECT, Effect, parts
 from vplan.space.facts import Fact
+from vplan.space.starts import Starts
 
 
 class Action(NamedTuple):
@@ -40,7 +41,7 @@ class Task:
     """Facts that never change are compiled away; `constant` says which of them are true."""
 
     atoms: Sequence[Fact]
-    initial: Sequence[Atoms]
+    starts: Starts
     actions: Mapping[str, Action]
     goal: Condition | None
     strata: Sequence[Stratum]
@@ -69,7 +70,7 @@ class Task:
 
     def untracked(self) -> set[int]:
         """The basic atoms whose values do not follow from the agent's own actions."""
-        hidden = set().union(*self.initial) - self.initial[0].intersection(*self.initial)
+        hidden = set(self.starts.varying)
         depends_on: dict[int, list[int]] = defaultdict(list)
         for action in self.actions.values():
             for condition, certain, adds, deletes in parts(action.effect):

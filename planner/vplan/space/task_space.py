@@ -1,5 +1,6 @@
 """The state space of a ground task. A state is the frozenset of its true atoms, derived too."""
 
+import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -61,10 +62,20 @@ class TaskSpace(StateSpace):
 
     @cached_property
     def _initial(self) -> Sequence[Atoms]:
-        return list(map(self._derive, self.task.initial)) if self._derived else self.task.initial
+        listed = self.task.starts.listed
+        return list(map(self._derive, listed)) if self._derived else listed
 
     def initial_states(self) -> Sequence[Atoms]:
         return self._initial
+
+    def count_starts(self) -> int:
+        return self.task.starts.count
+
+    def listable(self) -> bool:
+        return self.task.starts.listable
+
+    def draw_start(self, chance: random.Random) -> Atoms:
+        return self._derive(self.task.starts.draw(chance))
 
     def actions(self, state: Atoms) -> Sequence[str]:
         return [self._names[number] for number in sorted(self._applicable.matches(state))]
@@ -144,13 +155,17 @@ class TaskSpace(StateSpace):
             return None
         return self._painter(self._constant_facts, frozenset(self.task.atoms[a] for a in state))
 
+    @cached_property
+    def _stand_in(self) -> Atoms:
+        return self.draw_start(random.Random(0))
+
     def read(self, report: Any, last_action: str | None, kept: Hashable) -> tuple[Observation, Any]:
         true = frozenset(map(self.spelling, true_atoms(report)))
         for name in true:
             if not self.task.is_fact(_fact(name)):
                 raise InputError(f"the observation has {name}, which is no atom of the problem")
         # Any state that agrees on the tracked atoms changes them alike, so one stands for all.
-        stand_in, sensed = self._initial[0], NOTHING_SENSED[0]
+        stand_in, sensed = self._stand_in, NOTHING_SENSED[0]
         if last_action is not None:
             assert isinstance(kept, frozenset)
             action = self._actions[last_action]
@@ -169,7 +184,7 @@ def default_observe(task: Task) -> str:
     """The observation mode that a task's own text calls for."""
     if task.observable is not None:
         return "declared"
-    return "tracked" if len(task.initial) > 1 or task.senses() else "all"
+    return "tracked" if task.starts.count > 1 or task.senses() else "all"
 
 
 def _fact(name: str) -> Fact:

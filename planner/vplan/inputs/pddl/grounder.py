@@ -7,9 +7,9 @@ from vplan.errors import InputError, TooLargeError
 from vplan.inputs.pddl.instantiate import Instantiator
 from vplan.inputs.pddl.joins import UNIT, Joiner, Row
 from vplan.inputs.pddl.model import Model, Place, Rule, conjuncts, nowhere, polarities, written
-from vplan.space.conditions import Atoms, Condition, Index, disjuncts
+from vplan.space.conditions import Condition, Index, disjuncts
 from vplan.space.facts import Fact, fact_name
-from vplan.space.listing import initial_states
+from vplan.space.starts import Starts
 from vplan.space.task import Action, Stratum, Task
 
 MAX_ACTIONS = 1_000_000
@@ -55,7 +55,7 @@ class _Grounder:
     def task(self) -> Task:
         model = self._model
         changing_rules = [self._derive_constants(rules) for rules in model.strata()]
-        initial = self._initial()
+        starts = self._starts()
         strata = [self._stratum(rules) for rules in changing_rules if rules]
         actions = self._actions()
         with _naming("the goal", nowhere):
@@ -69,7 +69,7 @@ class _Grounder:
 
         observable = None if model.observable is None else list(self._observable())
         return Task(
-            self._ground.atoms, initial, actions, goal, strata, observable, self._constant, is_fact
+            self._ground.atoms, starts, actions, goal, strata, observable, self._constant, is_fact
         )
 
     def _derive_constants(self, rules: list[Rule]) -> list[Rule]:
@@ -107,7 +107,7 @@ class _Grounder:
         recursive = any(used in heads for rule in rules for used, _ in polarities(rule.body))
         return Stratum(Index(entries), recursive)
 
-    def _initial(self) -> list[Atoms]:
+    def _starts(self) -> Starts:
         model, numbers = self._model, self._ground.numbers
         certain = frozenset(
             numbers(name)[row]
@@ -118,11 +118,11 @@ class _Grounder:
         open_atoms = {
             (name, *row): numbers(name)[row] for name, rows in self._open.items() for row in rows
         }
+        starts = Starts(certain, open_atoms, model.constraints)
         with _naming(":init", model.init_place):
-            choices = initial_states(model.constraints, open_atoms)
-        if not choices:
-            raise InputError("no state satisfies :init", *model.init_place())
-        return [certain.union(choice) for choice in choices]
+            if not starts.count:
+                raise InputError("no state satisfies :init", *model.init_place())
+        return starts
 
     def _actions(self) -> dict[str, Action]:
         actions: dict[str, Action] = {}

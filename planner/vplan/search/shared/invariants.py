@@ -44,7 +44,7 @@ def exclusive_groups(task: Task, outcomes: Mapping[str, list[Outcome]]) -> dict[
         counts = Counter(key for atom in atoms for key in keys[atom])
         broken.update(key for key, count in counts.items() if count > 1)
 
-    for state in task.initial:
+    for state in task.starts.listed if task.starts.listable else [task.starts.possible]:
         break_if_two(state)
     for name, action in task.actions.items():
         if name not in outcomes:

@@ -204,7 +204,7 @@ class Relaxation:
     @cached_property
     def _basic_facts(self) -> list[int]:
         """The facts that a reachable state can have, derived atoms aside."""
-        atoms = set().union(*self._task.initial, *(a.adds() for a in self._task.actions.values()))
+        atoms = self._task.starts.possible.union(*(a.adds() for a in self._task.actions.values()))
         return [*sorted(atoms), *self._negations.values()]
 
     @cached_property

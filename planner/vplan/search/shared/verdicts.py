@@ -1,6 +1,7 @@
 """The one-line reasons why a problem has no plan."""
 
-from vplan.search.shared.context import Context, Unsolvable
+from vplan.search.shared.context import Context
+from vplan.search.shared.strategy import Unsolvable
 
 
 def lost_start(context: Context, state: int) -> Unsolvable:
