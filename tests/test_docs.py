@@ -78,8 +78,10 @@ def test_the_docstrings(module):
 
 def test_a_wheel_has_everything(tmp_path):
     for part in "planner", "domains", "instances":
-        shutil.copytree(ROOT / part, f"source/{part}", ignore=shutil.ignore_patterns("__pycache__"))
-    for part in "pyproject.toml", "README.md":
+        shutil.copytree(
+            ROOT / part, f"source/{part}", ignore=shutil.ignore_patterns("__pycache__", "*.so")
+        )
+    for part in "pyproject.toml", "setup.py", "README.md":
         shutil.copy(ROOT / part, "source")
     sources = {path.name for path in Path("source").glob("*/**/*.*")}
     site = tmp_path / "site"

@@ -40,7 +40,7 @@ class Thresholds(NamedTuple):
     envelope_states: int = 32
     """The first envelope. A smaller one only costs more rounds."""
     failures_a_round: int = 50
-    """Failures that one round may add, so that each entry of a wide table need not take a round."""
+    """Failures that one round may add, or each entry of a wide table would take a round."""
     patient_rounds: int = 12
     """After this many rounds, each one at least doubles the envelope."""
     round_work: int = 1500
