@@ -72,7 +72,7 @@ class Thresholds(NamedTuple):
     listed_transitions: int = 20_000
     """A space up to this size is listed whole, which gives the shortest plans."""
     policy_states: int = 500
-    """When a policy has this many states, and each time it doubles, see whether forgetting helps."""
+    """When a policy has this many states, and each time it doubles, see if forgetting helps."""
     nearby_moves: int = 300
     """How far breadth-first search looks for the way back into the policy."""
     detour_nodes: int = 60

@@ -7,6 +7,8 @@ from vplan.graphs.encoding import Method
 from vplan.limits import Limits
 from vplan.space.interface import GOAL_MODES, OBSERVE_MODES, SEMANTICS
 
+PREFERENCES = ("memory", "steps")
+
 
 @dataclass(frozen=True)
 class Options:
@@ -25,9 +27,11 @@ class Options:
     solver: str | None = None
     seed: int = 0
     limits: Limits = Limits()  # noqa: RUF009 (it is frozen)
+    prefer: str = "memory"
 
     def __post_init__(self) -> None:
         check_modes(self.semantics, self.goal, self.observe)
+        check_choice("prefer", self.prefer, PREFERENCES)
         for name in ("memory", "max_memory"):
             value = getattr(self, name)
             if value is not None and (type(value) is not int or value < 1):

@@ -13,7 +13,8 @@ NO_FORMULA = dict.fromkeys(("vertices", "edges", "width", "variables", "clauses"
 
 
 def _blank_stats() -> dict[str, Any]:
-    return {"states": None, **NO_FORMULA, "method": None, "seconds": {}, "peak_ram": None}
+    unknown = dict.fromkeys(("states", *NO_FORMULA, "method", "steps"))
+    return {**unknown, "seconds": {}, "peak_ram": None}
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Result:
     reason: str | None = None
     stats: dict[str, Any] = field(default_factory=_blank_stats)
     warnings: tuple[str, ...] = ()
+    explanation: tuple[str, ...] = ()
 
     @property
     def memory(self) -> int | None:
@@ -48,6 +50,7 @@ class Result:
             "plan": self.plan.to_dict() if self.plan else None,
             "stats": self.stats,
             "warnings": list(self.warnings),
+            "explanation": list(self.explanation),
         }
 
 
