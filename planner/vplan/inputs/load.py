@@ -5,7 +5,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +27,13 @@ _LABEL = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
 def load(
-    domain: Any, instance: "StrPath | int | None" = None, *, goal_states: Sequence[str | int] = ()
+    domain: Any,
+    instance: "StrPath | int | None" = None,
+    *,
+    goal_states: Sequence[str | int] = (),
+    property: str | None = None,
+    constants: Mapping[str, object] | str | None = None,
+    problem_name: str | None = None,
 ) -> Problem:
     """Read a problem.
 
@@ -35,6 +41,10 @@ def load(
     or a unified-planning problem. `instance` is a file, a size, or a label such as ``"11-3"``.
     `goal_states` names the goal of a .pomdp file.
     """
+    if property is not None or constants:
+        raise OptionError("a property and constants are only for PRISM and DRN models")
+    if problem_name is not None:
+        raise OptionError("a problem's name is only for a PDDL file that holds several")
     name = os.fspath(domain) if isinstance(domain, str | os.PathLike) else None
     if name is not None and re.search(r"\.pomdp(\.gz|\.xz)?$", name, re.IGNORECASE):
         from vplan.inputs.pomdp import read_pomdp
