@@ -1,7 +1,7 @@
 """`solve` and `validate`."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -33,6 +33,9 @@ def solve(
     goal: str | None = None,
     observe: str | None = None,
     goal_states: Sequence[str | int] = (),
+    property: str | None = None,
+    constants: Mapping[str, Any] | str | None = None,
+    problem_name: str | None = None,
     constraint: str | None = None,
     encoder: str = "auto",
     order: str = "min-degree",
@@ -53,7 +56,9 @@ def solve(
         memory, max_memory, minimal, semantics, goal, observe, constraint, encoder, order,
         as_published, solver, seed, Limits.parse(time_limit, ram_limit),
     )  # fmt: skip
-    source = cache(lambda: load(problem, instance, goal_states=goal_states))
+    parts = {"property": property, "constants": constants, "problem_name": problem_name}
+    given: dict[str, Any] = {key: value for key, value in parts.items() if value is not None}
+    source = cache(lambda: load(problem, instance, goal_states=goal_states, **given))
     result, started = Result(Status.GAVE_UP), time.perf_counter()
 
     def receive(message: tuple[str, Any]) -> None:

@@ -5,15 +5,21 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import BinaryIO, TextIO
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import BinaryIO, Literal, TextIO, cast
 
 from vplan.errors import InputError, TooLargeError, did_you_mean
 
 StrPath = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 256 * 2**20
+
+_PACKERS = (
+    (b"\x1f\x8b", "gzip"),
+    (b"\xfd7zXZ", "lzma"),
+    (tuple(b"BZh%d" % level for level in range(1, 10)), "bz2"),
+)
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -25,25 +31,42 @@ _MARKS = (
 
 
 def read_text(path: StrPath, max_bytes: int | None = None) -> str:
-    """The text of a file, perhaps gzip or xz, with ``\\n`` line ends. ``-`` is standard input."""
+    """The text of a file, perhaps compressed, with ``\\n`` line ends. ``-`` is standard input."""
     name = os.fspath(path)
     limit = max_bytes or MAX_FILE_BYTES
-    try:
-        if name == "-":
-            data = _take(sys.stdin.buffer, limit, name)
-        else:
-            with open(name, "rb") as stream:
-                data = _take(stream, limit, name)
-    except FileNotFoundError:
-        folder = Path(name).parent
-        siblings = map(str, folder.iterdir()) if folder.is_dir() else ()
-        raise InputError("no such file" + did_you_mean(name, siblings), name) from None
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}", name) from None
-    text = _decode(_decompress(data, limit, name), name)
+    text = _decode(_decompress(read_bytes(name, limit), limit, name), name)
     if "\0" in text:
         raise InputError("this is not a text file", name, text.count("\n", 0, text.find("\0")) + 1)
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def read_bytes(name: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    """A file as it is. One over the limit is refused unread."""
+    try:
+        if name == "-":
+            return _take(sys.stdin.buffer, limit, name) if sys.stdin else b""
+        with open(name, "rb") as stream:
+            _check_size(os.fstat(stream.fileno()).st_size, limit, name)
+            return _take(stream, limit, name)
+    except FileNotFoundError:
+        raise InputError("no such file" + did_you_mean(name, _siblings(name)), name) from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", name) from None
+    except ValueError:
+        raise InputError("this system allows no file of that name", name) from None
+
+
+def _siblings(name: str) -> list[str]:
+    folder = os.path.dirname(name)
+    try:
+        return [os.path.join(folder, sibling) for sibling in os.listdir(folder or ".")]
+    except OSError:
+        return []
+
+
+def _check_size(size: int, limit: int, name: str) -> None:
+    if size > limit:
+        raise TooLargeError(f"the file is larger than the limit of {limit >> 20} MiB", name)
 
 
 def _take(stream: BinaryIO | io.BufferedIOBase, limit: int, name: str) -> bytes:
@@ -51,23 +74,21 @@ def _take(stream: BinaryIO | io.BufferedIOBase, limit: int, name: str) -> bytes:
     while chunk := stream.read(2**22):
         chunks.append(chunk)
         size += len(chunk)
-        if size > limit:
-            raise TooLargeError(f"the file is larger than the limit of {limit >> 20} MiB", name)
+        _check_size(size, limit, name)
     return b"".join(chunks)
 
 
 def _decompress(data: bytes, limit: int, name: str) -> bytes:
-    if not data.startswith((b"\x1f\x8b", b"\xfd7zXZ")):
+    module = next((module for mark, module in _PACKERS if data.startswith(mark)), None)
+    if module is None:
         return data
-    import gzip
-    import lzma
-    import zlib
-
-    packed = io.BytesIO(data)
+    packer = import_module(module)
     try:
-        with gzip.open(packed) if data[0] == 0x1F else lzma.open(packed) as stream:
+        with packer.open(io.BytesIO(data)) as stream:
             return _take(stream, limit, name)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+    except (TooLargeError, MemoryError):
+        raise
+    except Exception as error:  # each packer has errors of its own
         raise InputError(f"the compressed file is damaged or cut short: {error}", name) from None
 
 
@@ -90,38 +111,113 @@ def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("vplan-latin-1", _as_latin_1)
 
 
-def check_writable(path: StrPath) -> None:
-    """Refuse an output path before the work starts, so that no result is lost to it."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError("cannot write it: it is a folder", str(path))
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write it: there is no folder {target.parent}", str(path))
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
-        raise InputError("cannot write it: permission denied", str(path))
+def check_writable(path: StrPath, *others: object) -> None:
+    """Refuse an output before the work starts, so that neither a result nor an input is lost.
+
+    `others` are the run's inputs and its other outputs. Those that are not paths are passed over.
+    """
+    name = os.fspath(path)
+    if _is_standard_output(name):
+        return
+    if not _is_possible(name):
+        raise InputError("this system allows no file of that name", name)
+    with _writing(name):
+        if os.path.isdir(name) or not os.path.basename(name):
+            raise InputError("cannot write it: it is a folder", name)
+        if os.path.exists(name) and not os.access(name, os.W_OK):
+            raise InputError("cannot write it: permission denied", name)
+        if _is_device(name):
+            return
+        for other in others:
+            if isinstance(other, str | os.PathLike) and _same_file(name, os.fspath(other)):
+                raise InputError(f"cannot write it: that would replace {os.fspath(other)}", name)
+        with suppress(FileNotFoundError):
+            os.stat(name)  # a name that is too long, or a loop of links
+        if not os.path.isdir(folder := os.path.dirname(os.path.realpath(name))):
+            raise InputError(f"cannot write it: there is no folder {folder}", name)
+        with open(draft := _draft_for(name), "x"):  # only trying tells for certain
+            os.unlink(draft)
+
+
+def _is_possible(name: str) -> bool:
+    try:
+        return b"\0" not in os.fsencode(name)
+    except UnicodeError:
+        return False
+
+
+def _same_file(output: str, other: str) -> bool:
+    """Under any spelling or link. Two names of a file that is yet to be made count as well."""
+    try:
+        return os.path.samestat(os.stat(output), os.fstat(0) if other == "-" else os.stat(other))
+    except ValueError:
+        return False
+    except OSError:
+        return other != "-" and os.path.realpath(output) == os.path.realpath(other)
+
+
+def _is_standard_output(name: str) -> bool:
+    return name in ("-", "/dev/stdout")
+
+
+def _is_device(name: str) -> bool:
+    """A pipe or a device is written in place."""
+    return os.path.exists(name) and not os.path.isfile(name)
+
+
+def _draft_for(name: str) -> str:
+    folder = os.path.dirname(os.path.realpath(name))
+    return os.path.join(folder, f".vplan-{os.urandom(6).hex()}.tmp")
+
+
+@contextmanager
+def _writing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror}", name) from None
 
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[TextIO]:
-    """Open `path` for writing so that it ends up either whole or as it was."""
-    check_writable(path)
-    try:
-        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
-            with open(path, "w", encoding="utf-8") as stream:
-                yield stream
-            return
-        target = Path(path).resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    """Open `path` so that it ends up either whole or as it was. ``-`` is standard output."""
+    check_writable(name := os.fspath(path))
+    if _is_standard_output(name):
+        with _writing("standard output"), _standard_output() as stream:
+            yield stream
+    elif _is_device(name):
+        with _writing(name), _open(name, "w") as stream:
+            yield stream
+    else:
+        target, draft = os.path.realpath(name), _draft_for(name)
         try:
-            with open(draft, "w", encoding="utf-8", newline="") as stream:
-                yield stream
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            with _writing(name):
+                with _open(draft, "x") as stream:
+                    yield stream
+                if os.path.exists(target):
+                    os.chmod(draft, os.stat(target).st_mode)
+                os.replace(draft, target)
         finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", str(path)) from None
+            with suppress(OSError):
+                os.unlink(draft)
+
+
+def _open(name: str, mode: Literal["w", "x"]) -> TextIO:
+    return open(name, mode, encoding="utf-8", errors="replace", newline="")
+
+
+@contextmanager
+def _standard_output() -> Iterator[TextIO]:
+    """In UTF-8, as a file would be, whatever the locale."""
+    stream = sys.stdout or io.StringIO()
+    stream.flush()
+    if binary := getattr(stream, "buffer", None):
+        yield cast(TextIO, codecs.getwriter("utf-8")(binary, "replace"))
+    else:
+        yield stream
+    stream.flush()
 
 
 def write_text(path: StrPath, text: str) -> None:

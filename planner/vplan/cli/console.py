@@ -7,18 +7,22 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, TypeVar
 
 import click
 
 from vplan.errors import OptionError, OutOfRamError, VplanError
 from vplan.inputs.load import load
-from vplan.limits import internal_error
+from vplan.limits import Limits, Send, Supervisor, internal_error
 from vplan.search.shared.result import Result
 from vplan.show.text import printable
 from vplan.space.problem import Problem
 from vplan.status import INTERRUPTED
+
+T = TypeVar("T")
+
+_to_watcher: Send | None = None
 
 
 def say(text: str, err: bool = False) -> None:
@@ -28,7 +32,10 @@ def say(text: str, err: bool = False) -> None:
 
 
 def warn(warnings: Sequence[str]) -> None:
-    """Print the first few warnings."""
+    """Print the first few warnings. A worker leaves that to the process that watches it."""
+    if _to_watcher is not None:
+        _to_watcher(tuple(warnings))
+        return
     for warning in warnings[:10]:
         say(f"warning: {warning}", err=True)
     if len(warnings) > 10:
@@ -69,14 +76,31 @@ def _fail(error: VplanError, ctx: click.Context) -> None:
 
 
 def split_arguments(
-    arguments: Sequence[str], last: Sequence[str], goal_states: Sequence[str]
+    arguments: Sequence[str], last: Sequence[str], source: Any
 ) -> tuple[Problem, Sequence[str]]:
     """Load ``DOMAIN [INSTANCE]``, and return it with the arguments named in `last` after it."""
     if len(arguments) - len(last) not in (1, 2):
-        raise click.UsageError(f"expected DOMAIN [INSTANCE] {' '.join(last)}")
-    problem = load(*arguments[: -len(last)], goal_states=goal_states)
+        raise OptionError(f"expected DOMAIN [INSTANCE] {' '.join(last)}")
+    source = source if isinstance(source, dict) else {"goal_states": source}
+    problem = load(*arguments[: -len(last)], **source)
     warn(problem.warnings)
     return problem, arguments[-len(last) :]
+
+
+def limited(
+    activity: str, work: Callable[[], T], time_limit: str | None, ram_limit: str | None
+) -> T:
+    """Return ``work()``, done in a worker under the limits. It may `warn`, but writes nothing."""
+
+    def in_worker(send: Send) -> T:
+        global _to_watcher
+        _to_watcher = send
+        return work()
+
+    supervisor = Supervisor(Limits.parse(time_limit, ram_limit), warn)
+    with progress() as note, redirect_stdout(sys.stderr):  # a plug-in may print
+        note(activity)
+        return supervisor.run(in_worker)
 
 
 @contextmanager

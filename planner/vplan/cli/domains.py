@@ -4,7 +4,7 @@ import click
 
 import vplan
 from vplan.cli.console import Command, say, warn
-from vplan.files import write_text
+from vplan.files import check_writable, write_text
 from vplan.plans.printing import table
 
 
@@ -31,6 +31,9 @@ def generate(family: str, size: str, output: str | None, domain_file: str | None
 
     'vplan generate hamiltonian 11x11' prints a grid's Hamiltonian-cycle problem for 'vplan sat'.
     """
+    for path, other in (output, domain_file), (domain_file, output):
+        if path:
+            check_writable(path, other, family if family.endswith(".py") else None)
     if family == "hamiltonian":
         from vplan.graphs import hamiltonian
 

@@ -1,6 +1,7 @@
 """Options that several commands share. Their names are those of the Python API."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import click
@@ -47,6 +48,27 @@ def goal_states(function: F) -> F:
     """The goal of a .pomdp file."""
     return click.option(
         "--goal-states", multiple=True, metavar="A,B", help="The goal of a .pomdp file."
+    )(function)
+
+
+def _into_source(context: click.Context, option: click.Parameter, value: Any) -> None:
+    given = context.params.setdefault("source", {})
+    if value:
+        given[option.name] = value
+
+
+def source(function: F) -> F:
+    """What completes DOMAIN and INSTANCE. The command gets `source`, the keywords for `load`."""
+    option = partial(click.option, expose_value=False, callback=_into_source)
+    return _together(
+        option("--problem", "problem_name", metavar="NAME", help="One of a PDDL file's problems."),
+        option("--goal-states", multiple=True, metavar="A,B", help="The goal of a .pomdp file."),
+        option(
+            "--property",
+            metavar="TEXT",
+            help="""The goal of a PRISM or .drn model, such as 'Pmax=? [F "goal"]'.""",
+        ),
+        option("--constants", metavar="N=6,R=2", help="The open constants of a PRISM model."),
     )(function)
 
 

@@ -32,7 +32,7 @@ SHOWN_RULES = 60
 )
 @click.option("--minimal", is_flag=True, help="Go on until the memory is proved least.")
 @options.modes
-@options.goal_states
+@options.source
 @options.encoding
 @options.solver
 @options.limits
@@ -40,6 +40,7 @@ SHOWN_RULES = 60
 def solve(
     domain: str,
     instance: tuple[str, ...],
+    source: dict[str, Any],
     plan_file: str | None,
     as_json: bool,
     quiet: bool,
@@ -53,14 +54,14 @@ def solve(
 
     Exits with 0 for a plan, 11 if there is none, and 13 if there is none within the memory.
     """
-    if settings["goal_states"] and ".pomdp" in domain.lower():  # --goal-states A B C
-        settings["goal_states"], instance = settings["goal_states"] + instance, ()
+    if "goal_states" in source and ".pomdp" in domain.lower():  # --goal-states A B C
+        source["goal_states"], instance = source["goal_states"] + instance, ()
     if len(instance) > 1:
         raise click.UsageError(f"unexpected argument '{instance[1]}'")
     if plan_file:
-        check_writable(plan_file)
+        check_writable(plan_file, domain, *instance)
     with progress(verbose, quiet) as note, redirect_stdout(sys.stderr):  # a plug-in may print
-        result = api.solve(domain, *instance, progress=note, **settings)
+        result = api.solve(domain, next(iter(instance), None), progress=note, **source, **settings)
     if not quiet:
         warn(result.warnings)
     report(result, plan_file, as_json, quiet, verbose)
