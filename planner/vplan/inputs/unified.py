@@ -19,10 +19,9 @@ from unified_planning.model import (
 
 from vplan.errors import InputError, UnsupportedError
 from vplan.inputs.pddl import model as lifted
-from vplan.inputs.pddl.grounder import ground
+from vplan.inputs.pddl.loading import problem_of
 from vplan.space.facts import Fact, Uncertain
 from vplan.space.problem import Problem as OwnProblem
-from vplan.space.task_space import TaskSpace
 
 Scope = Mapping[Any, lifted.Variable]
 
@@ -89,16 +88,15 @@ def convert(problem: Any) -> OwnProblem:
         raise UnsupportedError(f"vplan does not support a {type(problem).__name__}")
     if extra := problem.kind.features - FEATURES:
         raise UnsupportedError(f"vplan does not support {', '.join(sorted(extra))}")
-    task, name = ground(_Converter(problem).model()), problem.name or "problem"
     warnings = ["action costs are ignored"] if problem.quality_metrics else []
-    return OwnProblem(name, name, lambda observe: TaskSpace(task, observe), warnings)
+    return problem_of(_Converter(problem).model(), warnings)
 
 
 class _Converter:
     def __init__(self, problem: Any) -> None:
         self._problem = problem
         self._words = Vocabulary(problem)
-        self._model = lifted.Model()
+        self._model = lifted.Model(problem.name or "problem", problem.name or "problem")
 
     def model(self) -> lifted.Model:
         problem, model, words = self._problem, self._model, self._words

@@ -1,8 +1,12 @@
 """A loaded problem, as users hold it."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from vplan.space.interface import StateSpace
+
+if TYPE_CHECKING:
+    from vplan.inputs.pddl.model import Model
 
 
 class Problem:
@@ -15,11 +19,13 @@ class Problem:
         make_space: Callable[[str | None], StateSpace],
         warnings: Sequence[str] = (),
         goal: str = "known",
+        make_model: "Callable[[], Model] | None" = None,
     ) -> None:
         self.domain = domain
         self.name = name
         self.warnings = tuple(warnings)
         self._make_space = make_space
+        self._make_model = make_model
         self._spaces: dict[str | None, StateSpace] = {}
         self._goal = goal
         self._memory: int | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 
 from vplan.errors import did_you_mean
 from vplan.inputs.pddl.model import (
@@ -110,7 +111,8 @@ class Expressions:
             hint = did_you_mean(name, CONNECTIVES if nested else self.model.predicates)
             raise self.source.error(f"the predicate '{name}' is not declared{hint}", node, 0)
         self.source.check_length(node, len(self.model.predicates[name]))
-        return Literal(name, tuple(self._term(node, i, scope) for i in range(1, len(node))))
+        terms = tuple(self._term(node, item, scope) for item in range(1, len(node)))
+        return Literal(name, terms, place=partial(self.source.locate, node))
 
     def formula(self, node: Node, scope: Scope) -> Formula:
         """A precondition, a goal or the like."""
@@ -135,7 +137,8 @@ class Expressions:
                 self.source.check_length(node, 2)
                 if any(isinstance(item, Node) for item in node):
                     raise self.source.unsupported("numeric conditions ('=' on a function)", node)
-                return Literal("=", (self._term(node, 1, scope), self._term(node, 2, scope)))
+                terms = self._term(node, 1, scope), self._term(node, 2, scope)
+                return Literal("=", terms, place=partial(self.source.locate, node))
         return self.atom(node, scope)
 
     def effect(self, node: Node, scope: Scope) -> tuple[Clause, ...]:
@@ -182,7 +185,7 @@ class Expressions:
         atom = self.atom(node, scope)
         if atom.predicate in self.derived:
             raise self.source.error(f"'{atom.predicate}' is derived, so no effect may set it", node)
-        return (Clause(literals=(Literal(atom.predicate, atom.terms, positive),)),)
+        return (Clause(literals=(Literal(atom.predicate, atom.terms, positive, atom.place),)),)
 
     def _possible_outcomes(self, node: Node, scope: Scope) -> list[tuple[Clause, ...]]:
         outcomes, total = [], Fraction()

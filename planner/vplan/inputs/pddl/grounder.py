@@ -58,7 +58,7 @@ class _Grounder:
         starts = self._starts()
         strata = [self._stratum(rules) for rules in changing_rules if rules]
         actions = self._actions()
-        with _naming("the goal", nowhere):
+        with _naming("the goal", model.goal_place):
             [goal] = self._ground.conditions(model.goal, UNIT)
         arity = {name: len(signature) for name, signature in model.predicates.items()}
         objects = model.objects

@@ -45,6 +45,7 @@ class InstanceReader(SectionReader):
             raise self.source.error(cause, goals[1] if goals else define)
         self.source.check_length(goals[0], 1)
         self.model.goal = self.formula(self.source.child(goals[0], 1, "a goal"), {})
+        self.model.goal_place = partial(self.source.locate, goals[0])
         for fact, node in self._denied:
             if fact[1:] in self.model.facts.get(fact[0], ()):
                 cause = f"no state satisfies :init: it has {fact_name(fact)} both true and false"

@@ -34,6 +34,7 @@ class Literal:
     predicate: str
     terms: tuple[Term, ...]
     positive: bool = True
+    place: Place = field(default=nowhere, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ class Model:
     constraints: list[Uncertain] = field(default_factory=list)
     init_place: Place = nowhere
     goal: Formula = field(default_factory=And)
+    goal_place: Place = nowhere
 
     def members(self) -> Mapping[str, list[str]]:
         """The objects of each type, those of its subtypes included."""
@@ -145,7 +147,7 @@ def negation(formula: Formula) -> Formula:
     """The opposite of a formula."""
     match formula:
         case Literal(predicate, terms, positive):
-            return Literal(predicate, terms, not positive)
+            return Literal(predicate, terms, not positive, formula.place)
         case And(parts):
             return Or(tuple(map(negation, parts)))
         case Or(parts):

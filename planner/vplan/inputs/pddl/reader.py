@@ -1,6 +1,7 @@
 """Read a domain and an instance, and check the names that they take from each other."""
 
 from vplan.errors import did_you_mean
+from vplan.inputs.pddl.definitions import pick
 from vplan.inputs.pddl.domain import DomainReader
 from vplan.inputs.pddl.expressions import Expressions
 from vplan.inputs.pddl.instance import InstanceReader
@@ -8,27 +9,20 @@ from vplan.inputs.pddl.model import Model
 from vplan.inputs.pddl.syntax import Source
 
 
-def read(domain: Source, instance: Source) -> Model:
-    """The model of a problem. Warnings are left in the two sources."""
-    first_kind, domain_name, domain_body = domain.definition()
-    second_kind, problem_name, instance_body = instance.definition()
-    if first_kind != "domain":
-        cause = "this is an instance, but the first file must be a domain"
-        if second_kind == "domain":
-            cause = f"the domain and the instance are swapped; give {instance.name} first"
-        raise domain.error(cause, domain_body, 1)
-    if second_kind != "problem":
-        cause = "this is a domain, but the second file must be an instance"
-        raise instance.error(cause, instance_body, 1)
-    model = Model(domain_name, problem_name)
+def read(
+    domain: Source, instance: Source, problem_name: str | None = None, alone: bool = False
+) -> Model:
+    """The model of a problem. Warnings are left in the two sources, which may be the same."""
+    of_domain, of_problem = pick(domain, instance, problem_name, alone)
+    model = Model(of_domain.name, of_problem.name)
     domain_reader = DomainReader(domain, model)
-    domain_reader.read(domain_body)
+    domain_reader.read(of_domain.body)
     constants = set(model.objects)
     instance_reader = InstanceReader(instance, model)
     instance_reader.derived = domain_reader.derived
     instance_reader.has_costs = domain_reader.has_costs
     instance_reader.implied = [name for name in domain_reader.objects_used if name not in constants]
-    instance_reader.read(instance_body)
+    instance_reader.read(of_problem.body)
     _adopt_implied(model, domain_reader, instance_reader)
     _check_types(model, [domain_reader, instance_reader])
     _check_objects(model, domain_reader, constants)

@@ -126,24 +126,6 @@ class Source:
             found = f"'{node[item][:40]}'"
         return self.error(f"expected {what}, but found {found}", node, item)
 
-    def definition(self) -> tuple[str, str, Node]:
-        """The kind and name in ``(define (KIND NAME) ...)``, and that list."""
-        lists = [
-            item for item in self.top if not (isinstance(item, Node) and item.head == "in-package")
-        ]
-        if not lists:
-            raise InputError("the file holds no PDDL; expected (define ...)", self.name, 1, 1)
-        define = lists[0]
-        if not isinstance(define, Node) or define.head != "define":
-            raise self.error("expected (define ...)", self.top, self.top.index(define))
-        if len(lists) > 1:
-            cause = "this follows the end of (define ...); is there a ')' too many before it?"
-            raise self.error(cause, self.top, len(self.top) - len(lists) + 1)
-        title = self.child(define, 1, "(domain NAME) or (problem NAME)")
-        if title.head not in ("domain", "problem") or len(title) != 2:
-            raise self.error("expected (domain NAME) or (problem NAME)", title)
-        return title.head, self.word(title, 1, "a name"), define
-
 
 def _unclosed(open_lists: list[Node]) -> Node:
     """The likeliest list to lack its ')': a section that has swallowed the next, or the last."""
