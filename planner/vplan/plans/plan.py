@@ -1,10 +1,10 @@
 """A plan: a finite-memory controller that can be run, saved and loaded."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from vplan.errors import InputError
+from vplan.errors import InputError, OptionError
 from vplan.files import StrPath, read_text, write_text
 from vplan.plans import plan_file
 from vplan.plans.printing import rule_table
@@ -15,16 +15,38 @@ from vplan.space.problem import Problem, space_of
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
 
+    from vplan.plans.possible import PossibleStates
 
-@dataclass
+
 class _Run:
     """Where a running plan stands."""
 
-    matcher: Matcher
-    space: StateSpace | None
-    memory: int = 0
-    last_action: str | None = None
-    tracked: Hashable = None
+    def __init__(self, matcher: Matcher, space: StateSpace | None) -> None:
+        self.matcher, self.space = matcher, space
+        self.memory = 0
+        self.last_action: str | None = None
+        self.tracked: Hashable = None
+        self.unchecked: list[tuple[str | None, Observation]] = []
+        """The steps taken without a check, on which a later check has to catch up."""
+        self._possible: PossibleStates | None = None
+
+    def check(self, seen: Observation, report: Any) -> None:
+        """Refuse an observation that no execution has here. The run stays where it is."""
+        from vplan.plans.possible import PossibleStates
+
+        if self.space is None:
+            raise OptionError("check=True needs the problem; use Plan.load(path, problem)")
+        self._possible = self._possible or PossibleStates(self.space)
+        while self.unchecked:
+            if not self._possible.advance(*self.unchecked[0]):
+                raise InputError("the plan can never meet an observation that it was given earlier")
+            del self.unchecked[0]
+        if not self._possible.advance(self.last_action, seen):
+            where = f"after {self.last_action}" if self.last_action else "at the start"
+            raise InputError(
+                f"the plan can never meet the observation {report!r} {where}:"
+                " no state agrees with it and with all that came before"
+            )
 
 
 @dataclass
@@ -44,11 +66,28 @@ class Plan:
     _run: _Run | None = field(default=None, init=False, repr=False, compare=False)
 
     @classmethod
-    def load(cls, path: StrPath, problem: Problem | None = None) -> "Plan":
-        """Read a plan file. With its `problem`, the plan can keep the tracked atoms itself."""
-        plan = cls(**plan_file.parse(read_text(path), str(path)))
+    def load(
+        cls, path: StrPath, problem: Problem | None = None, *, any_instance: bool = False
+    ) -> "Plan":
+        """Read a plan file. With its `problem`, the plan can keep the tracked atoms itself.
+
+        A sequence of actions, as the planning competitions write it, needs the problem.
+        With `any_instance`, the plan may be one for another instance of the problem's domain.
+        """
+        from vplan.plans import sequence_file
+
+        text, file = read_text(path), str(path)
+        if not sequence_file.is_sequence(text, file):
+            plan = cls(**plan_file.parse(text, file))
+        elif problem is None:
+            raise InputError(
+                "a sequence of actions needs its problem: Plan.load(path, problem)", file
+            )
+        else:
+            actions = sequence_file.parse(text, file, space_of(problem))
+            plan = cls(**sequence_file.fields(actions, problem))
         if problem is not None:
-            check_fits(plan, problem, str(path))
+            plan = fitted(plan, problem, any_instance, file)
             attach(plan, lambda: problem)
         return plan
 
@@ -65,12 +104,15 @@ class Plan:
         if self._run is not None:
             self._run = _Run(self._run.matcher, self._run.space)
 
-    def step(self, observation: Any = None) -> str:
+    def step(self, observation: Any = None, *, check: bool = False) -> str:
         """The next action, or ``"stop"``.
 
         For PDDL, `observation` holds the observable atoms and those just sensed: as a mapping
         from names to values, or as a collection of the true ones. For a Python domain it is
         what the domain's ``observation`` returns.
+
+        With `check`, an observation that the plan can never meet here raises an `InputError`.
+        Without it, the first rule that holds is taken all the same, and its action may be wrong.
         """
         if self._run is None:
             space = space_of(self._source(), self.observe) if self._source else None
@@ -82,9 +124,13 @@ class Plan:
             seen, tracked = self._read_alone(observation), None
         else:
             seen, tracked = run.space.read(observation, run.last_action, run.tracked)
+        if check:
+            run.check(seen, observation)
         number = run.matcher.first(run.memory, seen)
         if number is None:
             raise InputError(f"no rule holds in memory {run.memory} for {observation!r}")
+        if not check and run.space is not None:
+            run.unchecked.append((run.last_action, seen))
         rule = run.matcher.rules[number]
         run.memory, run.last_action, run.tracked = rule.next or 0, rule.action, tracked
         return rule.action
@@ -131,14 +177,22 @@ def attach(plan: Plan, source: Callable[[], Problem]) -> None:
     plan._source, plan._run = source, None
 
 
-def check_fits(plan: Plan, problem: Problem, file: str | None = None) -> None:
-    """Refuse a plan that was made for another problem."""
-    if (plan.domain.lower(), plan.problem.lower()) != (
-        problem.domain.lower(),
-        problem.name.lower(),
-    ):
-        raise InputError(
-            f"the plan is for another problem: '{plan.problem}' of the domain '{plan.domain}',"
-            f" not '{problem.name}' of '{problem.domain}'",
-            file,
-        )
+def fitted(
+    plan: Plan, problem: Problem, any_instance: bool = False, file: str | None = None
+) -> Plan:
+    """The plan as one for this problem. It must have been made for it, or at least its domain."""
+    same_domain = plan.domain.lower() == problem.domain.lower()
+    if same_domain and plan.problem.lower() == problem.name.lower():
+        return plan
+    if same_domain and any_instance:
+        return replace(plan, problem=problem.name)
+    raise InputError(
+        f"the plan is for another problem: '{plan.problem}' of the domain '{plan.domain}',"
+        f" not '{problem.name}' of '{problem.domain}'"
+        + "; --any-instance tries it all the same"
+        * same_domain,
+        file,
+    )
+
+
+check_fits = fitted

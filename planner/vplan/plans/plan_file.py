@@ -38,11 +38,13 @@ def dumps(data: dict[str, Any]) -> str:
 def parse(text: str, file: str) -> dict[str, Any]:
     """The fields of a `Plan`, from a plan file or from the output of ``solve --json``."""
     try:
-        data = json.loads(text)
+        data = json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(
             f"this is not JSON: {error.msg}", file, error.lineno, error.colno
         ) from None
+    except InputError as error:
+        raise InputError(error.cause, file) from None
     except (RecursionError, ValueError):
         raise InputError("this JSON is nested too deeply or has a huge number", file) from None
     if isinstance(data, dict) and "format" not in data and isinstance(data.get("plan"), dict):
@@ -51,6 +53,15 @@ def parse(text: str, file: str) -> dict[str, Any]:
         return _fields(data)
     except InputError as error:
         raise InputError(error.cause, file) from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A second "when" in a rule would silently replace the first."""
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        _need(key not in found, f'an object has the key "{key}" twice')
+        found[key] = value
+    return found
 
 
 def _fields(data: Any) -> dict[str, Any]:
