@@ -12,31 +12,31 @@ Everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from vplan.api import solve, validate
-from vplan.errors import (
-    InputError,
-    OptionError,
-    OutOfRamError,
-    OutOfTimeError,
-    TooLargeError,
-    UnsupportedError,
-    VplanError,
-)
-from vplan.inputs.load import domains, generate, load
-from vplan.inputs.python import Domain, Family
-from vplan.plans.plan import Plan
-from vplan.plans.rule import Rule
-from vplan.plans.validation import Step, Validation
-from vplan.search.shared.result import Result
-from vplan.space.interface import STOP, Picture
-from vplan.space.problem import Problem
-from vplan.status import Status
 from vplan.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from vplan.api import solve, validate
+    from vplan.errors import (
+        InputError,
+        OptionError,
+        OutOfRamError,
+        OutOfTimeError,
+        TooLargeError,
+        UnsupportedError,
+        VplanError,
+    )
     from vplan.exchange import decode, encode
+    from vplan.inputs.load import domains, generate, load
+    from vplan.inputs.python import Domain, Family
+    from vplan.plans.plan import Plan
+    from vplan.plans.rule import Rule
+    from vplan.plans.validation import Step, Validation
+    from vplan.search.shared.result import Result
     from vplan.show.page import draw
     from vplan.show.simulation import Run, simulate
+    from vplan.space.interface import STOP, Picture
+    from vplan.space.problem import Problem
+    from vplan.status import Status
 
 __all__ = [
     "STOP",
@@ -70,17 +70,34 @@ __all__ = [
     "validate",
 ]
 
-_ON_DEMAND = {
-    "Run": "show.simulation",
-    "decode": "exchange",
-    "draw": "show.page",
-    "encode": "exchange",
-    "simulate": "show.simulation",
+_HOMES = {
+    "api": "solve validate",
+    "errors": "InputError OptionError OutOfRamError OutOfTimeError TooLargeError"
+    " UnsupportedError VplanError",
+    "exchange": "decode encode",
+    "inputs.load": "domains generate load",
+    "inputs.python": "Domain Family",
+    "plans.plan": "Plan",
+    "plans.rule": "Rule",
+    "plans.validation": "Step Validation",
+    "search.shared.result": "Result",
+    "show.page": "draw",
+    "show.simulation": "Run simulate",
+    "space.interface": "STOP Picture",
+    "space.problem": "Problem",
+    "status": "Status",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """Keep what a plain solve does not need out of its start-up."""
-    if name not in _ON_DEMAND:
-        raise AttributeError(f"module 'vplan' has no attribute '{name}'")
-    return getattr(import_module(f"vplan.{_ON_DEMAND[name]}"), name)
+    """Import each name when it is first used, so that a program pays only for what it needs."""
+    if name == "graphs":
+        return import_module("vplan.graphs")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return globals().setdefault(name, getattr(import_module(f"vplan.{home}"), name))
+    raise AttributeError(f"module 'vplan' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

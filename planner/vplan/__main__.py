@@ -1,5 +1,5 @@
 """``python -m vplan``."""
 
-from vplan.cli import main
+from vplan.cli.launch import launch
 
-main(prog_name="vplan")
+launch()

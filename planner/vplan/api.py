@@ -1,15 +1,16 @@
 """`solve` and `validate`."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from vplan.errors import OutOfRamError, OutOfTimeError, TooLargeError
+from vplan.errors import OutOfRamError, OutOfTimeError, TooLargeError, VplanError
 from vplan.files import StrPath
 from vplan.inputs.load import load, paired
-from vplan.limits import Limits, Send, Supervisor
+from vplan.limits import Limits, Send, Supervisor, WorkerDied
 from vplan.plans.plan import Plan, attach
 from vplan.plans.validation import Validation
 from vplan.plans.validator import check
@@ -29,6 +30,7 @@ def solve(
     memory: int | None = None,
     max_memory: int | None = None,
     minimal: bool = False,
+    prefer: str = "memory",
     semantics: str = "strong-cyclic",
     goal: str | None = None,
     observe: str | None = None,
@@ -44,6 +46,7 @@ def solve(
     seed: int = 0,
     time_limit: float | str | None = None,
     ram_limit: float | str | None = None,
+    explain: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Find a validated plan, or prove that there is none.
@@ -54,11 +57,16 @@ def solve(
     """
     options = Options(
         memory, max_memory, minimal, semantics, goal, observe, constraint, encoder, order,
-        as_published, solver, seed, Limits.parse(time_limit, ram_limit),
+        as_published, solver, seed, Limits.parse(time_limit, ram_limit), prefer,
     )  # fmt: skip
-    parts = {"property": property, "constants": constants, "problem_name": problem_name}
-    given: dict[str, Any] = {key: value for key, value in parts.items() if value is not None}
-    source = cache(lambda: load(problem, instance, goal_states=goal_states, **given))
+
+    @cache
+    def source() -> Problem:
+        return load(
+            problem, instance, goal_states=goal_states, property=property, constants=constants,
+            problem_name=problem_name,
+        )  # fmt: skip
+
     result, started = Result(Status.GAVE_UP), time.perf_counter()
 
     def receive(message: tuple[str, Any]) -> None:
@@ -69,20 +77,44 @@ def solve(
             progress(value)
 
     supervisor = Supervisor(options.limits, receive)
-    try:
-        supervisor.run(lambda send: _search(source, options, send))
-    except (OutOfTimeError, OutOfRamError, TooLargeError) as limit:
-        result.status = Status.SOLVED if result.plan else limit.status
-        result.reason = str(limit)
-    seconds = {**result.stats["seconds"], "total": time.perf_counter() - started}
-    result.stats["seconds"] = {phase: round(value, 4) for phase, value in seconds.items()}
-    result.stats["peak_ram"] = supervisor.peak_ram
-    if result.plan is not None:
-        attach(result.plan, source)
+    with _keeping(result):
+        try:
+            supervisor.run(lambda send: _search(source, options, explain, send))
+        finally:
+            seconds = {**result.stats["seconds"], "total": time.perf_counter() - started}
+            result.stats["seconds"] = {phase: round(value, 4) for phase, value in seconds.items()}
+            result.stats["peak_ram"] = supervisor.peak_ram
+            if result.plan is not None:
+                attach(result.plan, source)
     return result
 
 
-def _search(source: Callable[[], Problem], options: Options, send: Send) -> None:
+@contextmanager
+def _keeping(result: Result) -> Iterator[None]:
+    """Whatever cuts the work short, a validated plan or a proved verdict is not lost.
+
+    A limit becomes part of the result. Ctrl-C and a fault of vplan's own are raised, with the
+    result so far in their attribute `result`.
+    """
+    try:
+        yield
+    except (OutOfTimeError, OutOfRamError, TooLargeError, WorkerDied) as ending:
+        if result.plan is not None:
+            result.reason = str(ending)
+        elif result.status != Status.GAVE_UP:
+            result.warnings += (f"after the verdict, {ending}",)
+        elif isinstance(ending, WorkerDied):
+            raise
+        else:
+            result.status, result.reason = ending.status, str(ending)
+    except (KeyboardInterrupt, VplanError) as error:
+        blames_input = isinstance(error, VplanError) and error.status != Status.INTERNAL_ERROR
+        if not blames_input:
+            vars(error)["result"] = result
+        raise
+
+
+def _search(source: Callable[[], Problem], options: Options, explain: bool, send: Send) -> None:
     record = Record(lambda kind, value: send((kind, value)))
     try:
         record.say("reading the problem")
@@ -99,6 +131,7 @@ def make_context(problem: Problem, options: Options, record: Record) -> Context:
     if not (options.memory or options.max_memory):
         options = replace(options, memory=labelled_memory(problem))
     explored = Explored(space_of(problem, options.observe), options.goal or default_goal(problem))
+    record.measure(observe=explored.space.observe)
     return Context(problem, explored, options, record)
 
 

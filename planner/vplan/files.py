@@ -40,12 +40,21 @@ def read_text(path: StrPath, max_bytes: int | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 
+def system_name(path: StrPath) -> str:
+    """A name that an ASCII locale cannot spell is taken to be in UTF-8 on the disk."""
+    name = os.fspath(path)
+    with suppress(UnicodeError):
+        os.fsencode(name)
+        return name
+    return os.fsdecode(name.encode("utf-8", "replace"))
+
+
 def read_bytes(name: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file as it is. One over the limit is refused unread."""
     try:
         if name == "-":
             return _take(sys.stdin.buffer, limit, name) if sys.stdin else b""
-        with open(name, "rb") as stream:
+        with open(system_name(name), "rb") as stream:
             _check_size(os.fstat(stream.fileno()).st_size, limit, name)
             return _take(stream, limit, name)
     except FileNotFoundError:
@@ -116,10 +125,10 @@ def check_writable(path: StrPath, *others: object) -> None:
 
     `others` are the run's inputs and its other outputs. Those that are not paths are passed over.
     """
-    name = os.fspath(path)
-    if _is_standard_output(name):
+    name = system_name(path)
+    if is_standard_output(name):
         return
-    if not _is_possible(name):
+    if "\0" in name:
         raise InputError("this system allows no file of that name", name)
     with _writing(name):
         if os.path.isdir(name) or not os.path.basename(name):
@@ -129,7 +138,7 @@ def check_writable(path: StrPath, *others: object) -> None:
         if _is_device(name):
             return
         for other in others:
-            if isinstance(other, str | os.PathLike) and _same_file(name, os.fspath(other)):
+            if isinstance(other, str | os.PathLike) and _same_file(name, system_name(other)):
                 raise InputError(f"cannot write it: that would replace {os.fspath(other)}", name)
         with suppress(FileNotFoundError):
             os.stat(name)  # a name that is too long, or a loop of links
@@ -137,13 +146,6 @@ def check_writable(path: StrPath, *others: object) -> None:
             raise InputError(f"cannot write it: there is no folder {folder}", name)
         with open(draft := _draft_for(name), "x"):  # only trying tells for certain
             os.unlink(draft)
-
-
-def _is_possible(name: str) -> bool:
-    try:
-        return b"\0" not in os.fsencode(name)
-    except UnicodeError:
-        return False
 
 
 def _same_file(output: str, other: str) -> bool:
@@ -156,7 +158,8 @@ def _same_file(output: str, other: str) -> bool:
         return other != "-" and os.path.realpath(output) == os.path.realpath(other)
 
 
-def _is_standard_output(name: str) -> bool:
+def is_standard_output(name: object) -> bool:
+    """Whether an output of this name is printed."""
     return name in ("-", "/dev/stdout")
 
 
@@ -172,6 +175,7 @@ def _draft_for(name: str) -> str:
 
 @contextmanager
 def _writing(name: str) -> Iterator[None]:
+    """A reader that has gone, as ``head`` does, is no error to report."""
     try:
         yield
     except BrokenPipeError:
@@ -183,8 +187,8 @@ def _writing(name: str) -> Iterator[None]:
 @contextmanager
 def replacing(path: StrPath) -> Iterator[TextIO]:
     """Open `path` so that it ends up either whole or as it was. ``-`` is standard output."""
-    check_writable(name := os.fspath(path))
-    if _is_standard_output(name):
+    check_writable(name := system_name(path))
+    if is_standard_output(name):
         with _writing("standard output"), _standard_output() as stream:
             yield stream
     elif _is_device(name):

@@ -222,7 +222,7 @@ def has_ended(worker):
 
 
 @pytest.mark.parametrize(
-    ("sent", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+    ("sent", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 23), (signal.SIGKILL, -9)]
 )
 def test_a_signal_inside_the_solver_leaves_nothing(spawn, sent, code):
     if sent == signal.SIGKILL and sys.platform != "linux":

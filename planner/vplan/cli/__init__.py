@@ -1,30 +1,17 @@
 """The command line. Each command parses its options, calls the Python API, and prints."""
 
-import click
+from typing import TYPE_CHECKING, Any
 
-from vplan.cli import bench, domains, formulas, plans, solve
-from vplan.version import VERSION
+if TYPE_CHECKING:
+    from vplan.cli.group import main
 
-
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(VERSION, prog_name="vplan")
-def main() -> None:
-    """Find small controllers for nondeterministic and partially observable problems.
-
-    Try: vplan solve comb 11
-    """
+__all__ = ["main"]
 
 
-for command in (
-    solve.solve,
-    plans.validate,
-    plans.simulate,
-    plans.draw,
-    formulas.encode,
-    formulas.decode,
-    formulas.sat,
-    domains.domains,
-    domains.generate,
-    bench.bench,
-):
-    main.add_command(command)
+def __getattr__(name: str) -> Any:
+    """A plain solve does without click; see `vplan.cli.launch`."""
+    if name != "main":
+        raise AttributeError(f"module 'vplan.cli' has no attribute '{name}'")
+    from vplan.cli.group import main
+
+    return main
