@@ -1,29 +1,29 @@
-"""Tell what the user's DOMAIN and INSTANCE are, and hand them to the right reader."""
+"""Tell what the user's DOMAIN and INSTANCE are, and hand them to the right reader.
 
-import gc
-import inspect
+A reader is imported only when it is needed, for each takes longer to import than to run.
+"""
+
 import os
-import re
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vplan.errors import InputError, OptionError, VplanError, did_you_mean
+from vplan.errors import OptionError, VplanError
 from vplan.files import read_text
-from vplan.inputs import registry
-from vplan.inputs.pddl.grounder import ground
-from vplan.inputs.pddl.reader import read
-from vplan.inputs.pddl.syntax import Source
-from vplan.inputs.python import Family, is_domain, python_problem, user_code
-from vplan.plans.plan import Plan, check_fits
-from vplan.space.problem import Problem, label_memory
-from vplan.space.task_space import Painter, TaskSpace
+from vplan.inputs.formats import format_of, unknown_format
+from vplan.space.problem import Problem
 
 if TYPE_CHECKING:
     from vplan.files import StrPath
+    from vplan.plans.plan import Plan
 
-_LABEL = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
+_ONLY_FOR = {
+    "goal_states": (("pomdp",), "goal states are only for .pomdp files"),
+    "property": (("prism", "drn"), "a property is only for PRISM and .drn models"),
+    "constants": (("prism",), "constants are only for models in the PRISM language"),
+    "problem_name": (("pddl",), "a problem's name is only for PDDL files"),
+}
+_INSTEAD = {"pomdp": "--goal-states", "prism": "--property", "drn": "--property"}
 
 
 def load(
@@ -37,24 +37,29 @@ def load(
 ) -> Problem:
     """Read a problem.
 
-    `domain` is a PDDL, .pomdp or .py file, a registered domain's name, a `Domain` or a `Family`,
-    or a unified-planning problem. `instance` is a file, a size, or a label such as ``"11-3"``.
-    `goal_states` names the goal of a .pomdp file.
+    `domain` is a PDDL, .pomdp, PRISM, .drn or .py file, a registered domain's name, a `Domain` or
+    a `Family`, or a unified-planning problem. `instance` is a file, a size, or a label such as
+    ``"11-3"``. `goal_states` names the goal of a .pomdp file, and `property` that of a PRISM or
+    .drn model. `constants` closes a PRISM model, as a mapping or as ``"N=6,R=2"``. `problem_name`
+    picks one of several problems in a PDDL file.
     """
-    if property is not None or constants:
-        raise OptionError("a property and constants are only for PRISM and DRN models")
-    if problem_name is not None:
-        raise OptionError("a problem's name is only for a PDDL file that holds several")
-    name = os.fspath(domain) if isinstance(domain, str | os.PathLike) else None
-    if name is not None and re.search(r"\.pomdp(\.gz|\.xz)?$", name, re.IGNORECASE):
-        from vplan.inputs.pomdp import read_pomdp
-
-        _no_instance(instance, "a .pomdp file")
-        return read_pomdp(name, goal_states)
-    if goal_states:
-        raise OptionError("goal states are only for .pomdp files")
-    if name is not None:
-        return _from_name(name, instance)
+    given = {
+        "goal_states": goal_states,
+        "property": property,
+        "constants": constants,
+        "problem_name": problem_name,
+    }
+    if isinstance(domain, str | os.PathLike) and _is_model_file(name := os.fspath(domain)):
+        text = read_text(name)
+        kind = format_of(text, name) or ("pddl" if instance is not None else None)
+        if kind is None:
+            raise unknown_format(name)
+        _check_options(given, kind)
+        if kind == "pddl":
+            return _from_pddl(text, name, instance, problem_name)
+        _no_instance(instance, "a Markov model")
+        return _from_markov(kind, text, name, goal_states, property, constants)
+    _check_options(given, "")
     if isinstance(domain, Problem):
         _no_instance(instance, "a loaded problem")
         return domain
@@ -64,37 +69,49 @@ def load(
         if is_problem(domain):
             _no_instance(instance, "a unified-planning problem")
             return convert(domain)
-    return _from_plugin(domain, getattr(domain, "__name__", type(domain).__name__), instance)
+    from vplan.inputs.plugins import from_plugin
+
+    return from_plugin(domain, instance)
 
 
-def paired(problem: Any, plan: "Plan | StrPath") -> tuple[Problem, Plan]:
+def paired(
+    problem: Any, plan: "Plan | StrPath", any_instance: bool = False
+) -> "tuple[Problem, Plan]":
     """A problem and a plan, both loaded, that belong together."""
+    from vplan.plans.plan import Plan, fitted
+
     loaded = load(problem)
-    if not isinstance(plan, Plan):
-        return loaded, Plan.load(plan, loaded)
-    check_fits(plan, loaded)
-    return loaded, plan
+    if isinstance(plan, Plan):
+        return loaded, fitted(plan, loaded, any_instance)
+    return loaded, Plan.load(plan, loaded, any_instance=any_instance)
 
 
 def domains() -> dict[str, str | VplanError]:
     """Each registered domain's summary or, if it is broken, the error that loading it gives."""
-    found: dict[str, str | VplanError] = {}
-    for name, point in sorted(registry.entry_points().items()):
-        try:
-            found[name] = registry.summary(registry.from_entry_point(point))
-        except VplanError as error:
-            found[name] = error
-    return found
+    from vplan.inputs.plugins import summaries
+
+    return summaries()
 
 
 def generate(name: str, size: int | str) -> tuple[str, str]:
     """The PDDL of a registered family's domain, and of its instance of one size."""
-    family = registry.from_file(Path(name)) if _is_script(name) else _registered(name)
-    if not isinstance(family, Family):
-        raise InputError(f"'{name}' is a Python domain, so it has no PDDL to generate")
-    if not (label := _LABEL.fullmatch(str(size))):
-        raise InputError(f"the size must be a whole number such as 11, not '{size}'")
-    return read_text(family.domain), _generated(family, name, int(label[1]))
+    from vplan.inputs.plugins import family_text
+
+    return family_text(name, size)
+
+
+def _is_model_file(name: str) -> bool:
+    """Whether a name is meant as a file, and not as a script or a registered domain."""
+    if os.path.isfile(name):
+        return not name.endswith(".py")
+    return name == "-" or os.sep in name or bool(os.path.splitext(name)[1])
+
+
+def _check_options(given: Mapping[str, object], kind: str) -> None:
+    for option, (kinds, cause) in _ONLY_FOR.items():
+        if given[option] and kind not in kinds:
+            is_goal = option in ("goal_states", "property") and kind in _INSTEAD
+            raise OptionError(cause + (f"; this file takes {_INSTEAD[kind]}" if is_goal else ""))
 
 
 def _no_instance(instance: object, what: str) -> None:
@@ -102,74 +119,36 @@ def _no_instance(instance: object, what: str) -> None:
         raise OptionError(f"{what} takes no instance")
 
 
-def _is_script(name: str) -> bool:
-    return name.endswith(".py") and os.path.isfile(name)
+def _from_pddl(
+    text: str, name: str, instance: "StrPath | int | None", problem_name: str | None
+) -> Problem:
+    from vplan.inputs.pddl.loading import Text, read_pddl
 
-
-def _registered(name: str) -> Any:
-    points = registry.entry_points()
-    if name not in points:
-        hint = did_you_mean(name, [*points, *os.listdir()]) or "; 'vplan domains' lists those"
-        raise InputError(f"there is no such file and no such registered domain{hint}", name)
-    return registry.from_entry_point(points[name])
-
-
-def _from_name(name: str, instance: "StrPath | int | None") -> Problem:
-    if _is_script(name):
-        return _from_plugin(registry.from_file(Path(name)), name, instance)
-    if os.sep not in name and not Path(name).suffix and not os.path.isfile(name) and name != "-":
-        return _from_plugin(_registered(name), name, instance)
-    domain = Source(read_text(name), name)
     if instance is None:
-        raise OptionError("a PDDL domain needs an instance file")
-    return _from_pddl(domain, Source(read_text(str(instance)), str(instance)))
+        return read_pddl(Text(text, name), None, problem_name)
+    other = os.fspath(instance) if isinstance(instance, os.PathLike) else str(instance)
+    second = Text(text if other == name else read_text(other), other)
+    if format_of(*second) not in ("pddl", None):
+        raise OptionError(f"{other} is a Markov model, which is given without a domain")
+    return read_pddl(Text(text, name), second, problem_name)
 
 
-def _from_plugin(plugin: Any, name: str, instance: "StrPath | int | None") -> Problem:
-    label = _LABEL.fullmatch(str(instance))
-    size, memory = (int(label[1]), label[2] and int(label[2])) if label else (None, None)
-    if memory == 0:
-        raise InputError(f"the memory in the label '{instance}' must be 1 or more")
-    if isinstance(plugin, Family):
-        if instance is None:
-            raise OptionError(f"'{name}' needs an instance: a size, a label or a file")
-        domain = Source(read_text(plugin.domain), str(plugin.domain))
-        if size is None:
-            source = Source(read_text(str(instance)), str(instance))
-        else:
-            source = Source(_generated(plugin, name, size), f"{name} {size}")
-        return label_memory(_from_pddl(domain, source, plugin.picture), memory or None)
-    if instance is not None and size is None:
-        raise InputError(
-            f"'{name}' takes a size such as 7 or a label such as 7-2, not '{instance}'"
-        )
-    if inspect.isclass(plugin) or (callable(plugin) and not is_domain(plugin)):
-        with user_code(f"making '{name}'" + ("" if size is None else f" of size {size}")):
-            plugin = plugin() if size is None else plugin(size)
-    else:
-        _no_instance(instance, "a domain object")
-    if not is_domain(plugin):
-        raise InputError(f"'{name}' is not a problem: it lacks the methods of vplan.Domain")
-    return label_memory(python_problem(plugin, size), memory or None)
+def _from_markov(
+    kind: str,
+    text: str,
+    name: str,
+    goal_states: Sequence[str | int],
+    property: str | None,
+    constants: Mapping[str, object] | str | None,
+) -> Problem:
+    if kind == "pomdp":
+        from vplan.inputs.markov.pomdp import read_pomdp
 
+        return read_pomdp(text, name, goal_states)
+    if kind == "drn":
+        from vplan.inputs.markov.drn import read_drn
 
-def _generated(family: Family, name: str, size: int) -> str:
-    if size < 1:
-        raise InputError("the size must be 1 or more")
-    with user_code(f"generating '{name}' of size {size}"):
-        return str(family.instance(size))
+        return read_drn(text, name, property)
+    from vplan.inputs.markov.prism import read_prism
 
-
-def _from_pddl(domain: Source, instance: Source, painter: Painter | None = None) -> Problem:
-    collecting = gc.isenabled()
-    gc.disable()  # grounding makes millions of tuples, and none of them is garbage
-    try:
-        model = read(domain, instance)
-        task = ground(model)
-    finally:
-        if collecting:
-            gc.enable()
-    warnings = domain.warnings + instance.warnings
-    return Problem(
-        model.domain, model.problem, lambda mode: TaskSpace(task, mode, painter), warnings
-    )
+    return read_prism(text, name, property, constants)
