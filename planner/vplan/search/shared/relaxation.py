@@ -1,21 +1,23 @@
-"""The delete relaxation: FF's relaxed plans (Hoffmann and Nebel), sharpened by dead ends.
+"""The delete relaxation, and FF's relaxed plans (Hoffmann and Nebel).
 
 Facts are the atoms, the negations that some condition needs, and one for each disjunction. Every
 outcome of an action counts as available. If the goal is out of reach even so, the state is dead.
-
-A dead state is widened to a trap: a set of lifelines, at least one of which every live state
-has. An action that may cut all lifelines then needs one that it does not cut, also in the
-relaxation. So the relaxed plans learn to bring the spare tyre.
 """
 
+from array import array
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import accumulate, chain
 from typing import NamedTuple
 
-from vplan.search.shared.invariants import Outcome, exclusive_groups, plain_outcomes
-from vplan.space.conditions import ALWAYS, AnyOf, Atoms, Condition
-from vplan.space.effects import parts
+from vplan.kernels import check_fits
+from vplan.kernels.relaxed import Reach
+from vplan.space.conditions import AnyOf, Atoms, Condition
+from vplan.space.effects import Effect
 from vplan.space.task import Task
+
+Facts = tuple[int, ...]
 
 
 class RelaxedStep(NamedTuple):
@@ -26,191 +28,144 @@ class RelaxedStep(NamedTuple):
 
 
 class Relaxation:
-    """The relaxed task, which each learnt trap makes tighter."""
+    """The relaxed task: operators, each with the facts that it needs and those that it adds."""
 
     def __init__(self, task: Task) -> None:
-        self._task = task
+        self.negations: dict[int, int] = {}
+        """The fact that stands for an atom's being false."""
         self._derived = task.derived()
-        self._watchers: list[list[int]] = [[] for _ in task.atoms]
-        self._needs: list[list[int]] = []
-        self._counts: list[int] = []
-        self._adds: list[Sequence[int]] = []
-        self._actions: list[str | None] = []
-        self._operators_of: dict[str, list[int]] = {}
-        self._negations: dict[int, int] = {}
+        self._always, self._goal = len(task.atoms), len(task.atoms) + 1
+        self._fact_count = len(task.atoms) + 2
         self._disjunctions: dict[AnyOf | frozenset[int], int] = {}
-        self._traps: list[frozenset[int]] = []
-        self._always, self._goal = self._new_fact(), self._new_fact()
+        self._needs: list[Facts] = []
+        self._adds: list[Facts] = []
+        self._actions: list[str | None] = []
+        self._kernel: Reach | None = None
         if task.goal is not None:
-            self._add(self._facts(task.goal), [self._goal])
+            self._add(self._facts(task.goal), (self._goal,))
         for stratum in task.strata:
             for body, head in stratum.rules.entries:
-                self._add(self._facts(body), [head])
-        pending = []
+                self._add(self._facts(body), (head,))
+        deleted: dict[int, Facts] = {}
         for name, action in task.actions.items():
             needs = self._facts(action.precondition)
-            merged: dict[Condition, tuple[list[int], list[int]]] = {}
-            for guard, _, adds, deletes in parts(action.effect):
-                added, deleted = merged.setdefault(guard, ([], []))
-                added += adds
-                deleted += deletes
-            pending += [(name, needs + self._facts(g), *both) for g, both in merged.items()]
-        for name, needs, added, deleted in pending:  # only now are all negations known
-            added += [self._negations[atom] for atom in deleted if atom in self._negations]
-            if useful := [fact for fact in dict.fromkeys(added) if fact not in needs]:
-                self._operators_of.setdefault(name, []).append(len(self._needs))
-                self._add(needs, useful, name)
+            adds, deletes = self._gather(action.effect, needs, name, deleted)
+            deleted[self._add(needs, adds, name)] = deletes
+        negated = frozenset(self.negations)  # only now are they all known
+        for operator, deletes in deleted.items() if negated else ():
+            if not negated.isdisjoint(deletes):
+                self._adds[operator] += self.negated(deletes)
 
-    def _new_fact(self) -> int:
-        self._watchers.append([])
-        return len(self._watchers) - 1
+    def _gather(
+        self, effect: Effect, needs: Facts, name: str, deleted: dict[int, Facts]
+    ) -> tuple[Facts, Facts]:
+        """What an effect may add and delete anyway. Each conditional part becomes an operator."""
+        adds, deletes, conditional, choices = effect
+        for choice in choices:
+            for branch in choice:
+                plain = branch[2] is None and not branch[3]
+                more = branch if plain else self._gather(branch, needs, name, deleted)
+                adds, deletes = adds + more[0], deletes + more[1]
+        if conditional is not None:
+            for guard, inner in conditional.entries:
+                both = needs + self._facts(guard)
+                added, removed = self._gather(inner, both, name, deleted)
+                deleted[self._add(both, added, name)] = removed
+        return adds, deletes
 
-    def _add(self, needs: Iterable[int], adds: Sequence[int], action: str | None = None) -> None:
-        self._needs.append([])
-        self._counts.append(0)
+    def _add(self, needs: Facts, adds: Facts, action: str | None = None) -> int:
+        self._needs.append(needs or (self._always,))
         self._adds.append(adds)
         self._actions.append(action)
-        for fact in dict.fromkeys(needs) or (self._always,):
-            self._require(len(self._needs) - 1, fact)
+        return len(self._adds) - 1
 
-    def _require(self, operator: int, fact: int) -> None:
-        self._needs[operator].append(fact)
-        self._counts[operator] += 1
-        self._watchers[fact].append(operator)
+    def _new_fact(self) -> int:
+        self._fact_count += 1
+        return self._fact_count - 1
 
-    def _facts(self, condition: Condition) -> list[int]:
+    def _facts(self, condition: Condition) -> Facts:
         """What a condition needs. Negated disjunctions and negated derived atoms are waived."""
-        if condition is ALWAYS:
-            return []
-        true, false, disjunctions = condition
-        facts = list(true)
-        for atom in false:
-            if atom not in self._derived:
-                if atom not in self._negations:
-                    self._negations[atom] = self._new_fact()
-                facts.append(self._negations[atom])
+        facts, false, disjunctions = condition
+        if false:
+            for atom in false:
+                if atom not in self.negations and atom not in self._derived:
+                    self.negations[atom] = self._new_fact()
+            facts += self.negated(false)
         for part in disjunctions:
             if part.positive:
-                facts.append(self._any_of(part, map(self._facts, part.options)))
+                facts += (self._any_of(part, map(self._facts, part.options)),)
         return facts
 
-    def _any_of(self, key: AnyOf | frozenset[int], options: Iterable[list[int]]) -> int:
+    def _any_of(self, key: AnyOf | frozenset[int], options: Iterable[Facts]) -> int:
         if key not in self._disjunctions:
             fact = self._disjunctions[key] = self._new_fact()
             for needs in options:
-                self._add(needs, [fact])
+                self._add(needs, (fact,))
         return self._disjunctions[key]
 
-    def _true_facts(self, state: Atoms) -> list[int]:
-        negated = (fact for atom, fact in self._negations.items() if atom not in state)
-        return [self._always, *state, *negated]
+    def negated(self, atoms: Iterable[int]) -> Facts:
+        """The facts that say that these atoms are false, as far as there are such facts."""
+        return tuple(filter(None, map(self.negations.get, atoms)))
 
-    def _spread(
-        self, queue: list[int], support: dict[int, int], counts: list[int], wanted: set[int]
-    ) -> bool:
-        """Reach facts in layers until all the wanted are reached, and say whether they are."""
-        watchers, adds, missing = self._watchers, self._adds, len(wanted - support.keys())
-        for fact in queue:
-            if not missing:
-                break
-            for operator in watchers[fact]:
-                counts[operator] -= 1
-                if not counts[operator]:
-                    for added in adds[operator]:
-                        if added not in support:
-                            support[added] = operator
-                            queue.append(added)
-                            missing -= added in wanted
-        return not missing
+    @property
+    def _reach(self) -> Reach:
+        if self._kernel is None:
+            self._kernel = Reach(self._fact_count, *_flat(self._needs), *_flat(self._adds))
+        return self._kernel
 
-    def plan(self, state: Atoms, target: Atoms | None = None) -> list[RelaxedStep] | None:
-        """A relaxed plan for the goal, or for the atoms of `target`; None if there is none."""
-        queue = self._true_facts(state)
-        if target is None and any(trap.isdisjoint(queue) for trap in self._traps):
+    def _true_facts(self, state: Atoms) -> "array[int]":
+        return array("i", [self._always, *state, *self.negated(self.negations.keys() - state)])
+
+    def plan(
+        self,
+        state: Atoms,
+        target: Collection[int] | None = None,
+        avoid: Collection[int] = (),
+        additive: bool = False,
+    ) -> list[RelaxedStep] | None:
+        """A relaxed plan for the goal, or for `target` true and `avoid` false; None if none.
+
+        A fact's supporter is the first to reach it or, if `additive`, the cheapest by h_add.
+        """
+        facts = [self._goal] if target is None else [*sorted(target), *self.negated(avoid)]
+        wanted, reach, names = array("i", [*facts, self._always]), self._reach, self._actions
+        if not reach.run(self._true_facts(state), wanted, additive):
             return None
-        support = dict.fromkeys(queue, -1)
-        wanted = {self._goal} if target is None else set(target - state)
-        if not self._spread(queue, support, self._counts[:], wanted):
-            return None
-        chosen: dict[int, int] = {}
-        agenda = sorted(wanted)
-        for fact in agenda:
-            if (operator := support[fact]) >= 0 and operator not in chosen:
-                chosen[operator] = fact
-                agenda += self._needs[operator]
-        position = {fact: number for number, fact in enumerate(queue)}
-        steps = sorted(chosen.items(), key=lambda step: position[step[1]])
-        return [RelaxedStep(name, fact) for op, fact in steps if (name := self._actions[op])]
+        steps = reach.supporters(wanted)
+        return [RelaxedStep(name, fact) for operator, fact in steps if (name := names[operator])]
 
-    def learn(self, dead: Atoms) -> None:
-        """Widen a state with no relaxed plan to a trap, and make the actions beware of it."""
-        queue = self._true_facts(dead)
-        if any(trap.isdisjoint(queue) for trap in self._traps):
-            return
-        support, counts = dict.fromkeys(queue, -1), self._counts[:]
-        self._spread(queue, support, counts, {self._goal})
-        lifelines = {self._goal}
-        for fact in self._basic_facts:
-            if fact not in support and not self._absorb(fact, support, counts, lifelines):
-                lifelines.add(fact)
-        self._traps.append(trap := frozenset(lifelines - {self._goal}))
-        for name, outcomes in self._outcomes.items():
-            for spared in dict.fromkeys(self._spared(trap, name, outcome) for outcome in outcomes):
-                if spared is not None:
-                    need = self._any_of(spared, ([fact] for fact in spared))
-                    for operator in self._operators_of.get(name, ()):
-                        if need not in self._needs[operator]:
-                            self._require(operator, need)
+    def work(self) -> int:
+        """A measure of what the last relaxed plan cost."""
+        return self._reach.work()
 
-    def _absorb(
-        self, fact: int, support: dict[int, int], counts: list[int], fatal: set[int]
-    ) -> bool:
-        """Add a fact and all that follows from it, unless that includes a fatal one."""
-        queue = [fact]
-        touched: list[int] = []
-        support[fact] = -1
-        for current in queue:
-            if current in fatal:
-                for operator in touched:
-                    counts[operator] += 1
-                for added in queue:
-                    del support[added]
-                return False
-            touched += self._watchers[current]
-            for operator in self._watchers[current]:
-                counts[operator] -= 1
-                if not counts[operator]:
-                    new = [added for added in self._adds[operator] if added not in support]
-                    support.update(dict.fromkeys(new, operator))
-                    queue += new
-        return True
+    def lifelines(self, dead: Atoms, candidates: Sequence[int]) -> frozenset[int]:
+        """Given a state with no relaxed plan: some candidates, without which no state has one.
 
-    def _spared(self, trap: frozenset[int], name: str, outcome: Outcome) -> frozenset[int] | None:
-        """The lifelines of which one must hold before an outcome; None if it asks for none."""
-        adds, deletes = outcome
-        cut = trap.intersection([*deletes, *self._negated(adds)])
-        if not cut or not trap.isdisjoint([*adds, *self._negated(deletes)]):
-            return None
-        true, false, _ = self._task.actions[name].precondition
-        spared = trap - cut
-        if not spared.isdisjoint([*true, *self._negated(false)]):
-            return None
-        rivals = [group for atom in true for group in self._groups.get(atom, ())]
-        return spared.difference(false, self._negated(true), *rivals)
+        The candidates must be all the atoms, derived ones aside, and negations that can hold.
+        """
+        solved = self._reach.run(self._true_facts(dead), array("i", [self._goal]), False)
+        assert not solved
+        return frozenset(self._reach.lifelines(array("i", [self._always, *candidates])))
 
-    def _negated(self, atoms: Collection[int]) -> list[int]:
-        return [self._negations[atom] for atom in atoms if atom in self._negations]
+    def require(self, action: str, one_of: frozenset[int]) -> None:
+        """From now on, the action also needs one of these facts."""
+        operators = self._operators_of[action]
+        need = self._any_of(one_of, ((fact,) for fact in sorted(one_of)))
+        for operator in operators:
+            if need not in self._needs[operator]:
+                self._needs[operator] += (need,)
+        self._kernel = None
 
     @cached_property
-    def _basic_facts(self) -> list[int]:
-        """The facts that a reachable state can have, derived atoms aside."""
-        atoms = self._task.starts.possible.union(*(a.adds() for a in self._task.actions.values()))
-        return [*sorted(atoms), *self._negations.values()]
+    def _operators_of(self) -> dict[str | None, list[int]]:
+        found = defaultdict(list)
+        for operator, action in enumerate(self._actions):
+            found[action].append(operator)
+        return found
 
-    @cached_property
-    def _outcomes(self) -> dict[str, list[Outcome]]:
-        return plain_outcomes(self._task)
 
-    @cached_property
-    def _groups(self) -> dict[int, list[Atoms]]:
-        return exclusive_groups(self._task, self._outcomes)
+def _flat(rows: Sequence[Facts]) -> tuple["array[int]", "array[int]"]:
+    """Where each row begins, and all the rows end to end."""
+    starts = list(accumulate(map(len, rows), initial=0))
+    check_fits(2 * starts[-1], "parts of actions")
+    return array("i", starts), array("i", [*chain.from_iterable(rows)] or [0])

@@ -10,6 +10,7 @@ from itertools import count
 
 from vplan.search.shared.relaxation import Relaxation, RelaxedStep
 from vplan.search.shared.replanning import CameFrom, Hop, Replanner, hops
+from vplan.search.states.traps import Traps
 from vplan.space.explored import Explored
 from vplan.thresholds import thresholds
 
@@ -21,6 +22,8 @@ class StateReplanner(Replanner):
         super().__init__(explored, strong)
         self._explored = explored
         self._relaxation = relaxation
+        task = explored.space.task
+        self._traps = Traps(task, relaxation) if task and relaxation else None
         self._distances: dict[int, int] = {}
 
     def _relaxed_plan(self, node: int, target: int | None = None) -> list[RelaxedStep] | None:
@@ -37,8 +40,9 @@ class StateReplanner(Replanner):
     def distance(self, node: int) -> float | None:
         if node not in self._distances:
             if (found := self._relaxed_plan(node)) is None:
-                assert self._relaxation is not None
-                self._relaxation.learn(self._explored.states[node])
+                assert self._traps is not None
+                if not self._traps.hold(self._explored.states[node]):
+                    self._traps.learn(self._explored.states[node])
                 self._distances.clear()
                 return None
             self._distances[node] = len(found)
