@@ -1,7 +1,7 @@
 """What all the strategies of one search share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vplan.errors import VplanError
 from vplan.plans.induction import Case, induce
@@ -12,7 +12,7 @@ from vplan.search.shared.options import Options
 from vplan.search.shared.result import Record
 from vplan.search.shared.table import Table
 from vplan.space.explored import Explored
-from vplan.space.interface import STOP
+from vplan.space.interface import STOP, State
 from vplan.space.problem import Problem
 
 
@@ -24,6 +24,12 @@ class Context:
     explored: Explored
     options: Options
     record: Record
+    checked: tuple[Plan, Validation] | None = None
+    """The last plan that was found valid, so that measuring it need not walk it again."""
+    drafts: list[Plan] = field(default_factory=list)
+    """The plans that were shortened before they were validated."""
+    lost_starts: list[State] = field(default_factory=list)
+    """Starts that are proved to have no plan even with everything in view, for the explanation."""
 
     def plan(self, cases: Iterable[Case]) -> Plan:
         """The plan that takes these decisions."""
@@ -44,7 +50,10 @@ class Context:
         """The validator's verdict."""
         self.record.say("validating the plan")
         with self.record.phase("validate"):
-            return check(self.explored.space, plan, show_cycle=False)
+            verdict = check(self.explored.space, plan, show_cycle=False)
+        if verdict:
+            self.checked = plan, verdict
+        return verdict
 
     def validated(self, plan: Plan) -> Plan:
         """The plan, which must be valid."""

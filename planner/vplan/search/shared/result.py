@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from vplan.plans.plan import Plan
+from vplan.plans.plan import Plan, memory_states
 from vplan.status import Status
 
 NO_FORMULA = dict.fromkeys(("vertices", "edges", "width", "variables", "clauses", "solver"))
@@ -76,14 +76,17 @@ class Record:
         self._latest = {**self._latest, **stats}
         self.update(stats={**self._latest, **self._of_plan})
 
-    def solved(self, plan: Plan) -> None:
-        """Make a validated plan the result."""
+    def solved(self, plan: Plan, steps: dict[str, Any] | None = None) -> None:
+        """Make a validated plan the result, with the lengths of its executions if they are known."""
         self._of_plan = {key: self._latest[key] for key in (*NO_FORMULA, "method")}
+        self._of_plan["steps"] = steps
         stats = {**self._latest, **self._of_plan}
         self.update(status=Status.SOLVED, plan=plan, reason=None, stats=stats)
 
     def say(self, activity: str) -> None:
-        """Tell the user what is going on."""
+        """Tell the user what is going on, and what is in hand."""
+        if plan := self.result.plan:
+            activity += f"; best so far: {memory_states(plan.memory)}, {len(plan.rules):,} rules"
         self._publish("progress", activity)
 
     @contextmanager
