@@ -29,6 +29,12 @@ class Player:
             for signal in space.sensed(rule.action, outcome)
         ] or "inapplicable-action"
 
+    def action(self, pair: Pair) -> str:
+        """The action at a pair where the execution goes on."""
+        number = self._matcher.first(pair[1], (self._space.seen(pair[0]), pair[2]))
+        assert number is not None
+        return self._matcher.rules[number].action
+
     def step(self, pair: Pair) -> Step:
         """What the controller sees and does at a pair."""
         ended = self._ends_at_goal and self._space.is_goal(pair[0])

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vplan.errors import InputError
 from vplan.plans.rule import Rule
 from vplan.space.interface import STOP, StateSpace
 from vplan.space.problem import Problem, default_goal, space_of
+
+if TYPE_CHECKING:
+    from vplan.plans.plan import Plan
 
 _NUMBER = r"\d+(?:\.\d*)?"
 _STAMP = re.compile(rf"\s*(?:step\s+)?({_NUMBER})\s*:", re.IGNORECASE)
@@ -53,7 +56,6 @@ def dumps(actions: Sequence[str]) -> str:
 
 def fields(actions: Sequence[str], problem: Problem) -> dict[str, Any]:
     """The fields of the `Plan` that takes the actions, with a memory state before each."""
-    rules = [Rule(number, action, number + 1) for number, action in enumerate(actions)]
     return {
         "domain": problem.domain,
         "problem": problem.name,
@@ -61,5 +63,15 @@ def fields(actions: Sequence[str], problem: Problem) -> dict[str, Any]:
         "goal": default_goal(problem),
         "observe": space_of(problem).observe,
         "memory": len(actions) + 1,
-        "rules": (*rules, Rule(len(actions), STOP)),
+        "rules": _rules(actions),
     }
+
+
+def is_sequence_plan(plan: "Plan") -> bool:
+    """Whether a plan has the very form that `fields` gives."""
+    return plan.rules == _rules([rule.action for rule in plan.rules[:-1]])
+
+
+def _rules(actions: Sequence[str]) -> tuple[Rule, ...]:
+    rules = (Rule(number, action, number + 1) for number, action in enumerate(actions))
+    return (*rules, Rule(len(actions), STOP))

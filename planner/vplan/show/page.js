@@ -1,46 +1,105 @@
+
 // Steps through the graph of (state, memory) pairs that page.py has put in the page.
-"use strict";
 const byId = (id) => document.getElementById(id);
-const { starts, nodes, grids, whole } = JSON.parse(byId("data").textContent);
-const COLOURS = [["#1f6fb2", "#b5d6f2"], ["#c2571a", "#f6cdb4"], ["#2e7d4f", "#b9e2c9"]];
+const { starts, nodes, words, grids, whole, goal, failure } = JSON.parse(byId("data").textContent);
 const ENDS = {
   "goal": "Done: the goal is reached.",
   "no-rule": "Failure: no rule holds.",
   "inapplicable-action": "Failure: the action is inapplicable.",
   "stop-outside-goal": "Failure: the plan stops outside the goal.",
 };
+const FEW = 6; // so many observed atoms are shown whole at each step
 const pieceNames = [...new Set(Object.values(nodes).flatMap((n) => Object.keys(n.pieces ?? {})))];
-let trail = []; // each moment's pair, and the pairs that the agent cannot tell from it
+let trail = []; // each moment's pair, the pairs that the agent cannot tell from it, and its row
 let timer = null;
 let cell = 0;
 
 const here = () => nodes[trail.at(-1).pair];
 const nextPairs = (node) => (node.next ?? []).filter((pair) => pair in nodes);
-const colours = (name) => COLOURS[pieceNames.indexOf(name) % COLOURS.length];
+const spell = (numbers) => numbers.map((number) => words[number]);
+const field = (word) => word.match(/^[\w.[\]]+=/)?.[0];
+
+// What has come and gone, as in changes.py.
+function difference(before, after) {
+  const [old, now] = [new Set(before), new Set(after)];
+  const come = after.filter((word) => !old.has(word));
+  if (before.length === 1 && after.length === 1) return come;
+  const fields = new Set(come.map(field).filter(Boolean));
+  const gone = before.filter((word) => !now.has(word) && !fields.has(field(word)));
+  return [...come.map((word) => (field(word) ? word : `+${word}`)), ...gone.map((word) => `-${word}`)];
+}
+
+// Each word gets a box of its own, so that a line never breaks inside an atom.
+function fill(element, list, otherwise = "") {
+  const boxes = list.map((word) => {
+    const box = document.createElement("span");
+    box.className = `atom ${{ "+": "come", "-": "gone" }[word[0]] ?? ""}`;
+    box.textContent = word;
+    return box;
+  });
+  element.replaceChildren(list.length ? "" : otherwise);
+  boxes.forEach((box, n) => element.append(n ? " " : "", box));
+}
+
+// A long observation is mostly the state itself, so only what is new in it and not in that is kept.
+function news(node, before) {
+  const [state, seen] = [spell(node.state), spell(node.seen)];
+  const changes = before ? difference(spell(before.state), state) : state;
+  const sensed = seen.filter((word) => word.startsWith("sensed "));
+  const plain = (list) => list.filter((word) => !word.startsWith("sensed "));
+  const visible = new Set(seen);
+  if (state.every((word) => visible.has(word))) return [changes, ["the state", ...sensed]];
+  if (seen.length <= FEW) return [changes, seen];
+  const fresh = before ? difference(plain(spell(before.seen)), plain(seen)) : plain(seen);
+  return [changes, [...fresh.filter((word) => !changes.includes(word)), ...sensed]];
+}
 
 function enter(pair, candidates) {
-  const alike = (other) => nodes[other].seen === nodes[pair].seen && nodes[other].rule === nodes[pair].rule;
-  trail.push({ pair, possible: [...new Set(candidates)].filter(alike) });
-  show();
+  const node = nodes[pair];
+  const alike = (other) => nodes[other].rule === node.rule && String(nodes[other].seen) === String(node.seen);
+  const [changes, view] = news(node, trail.length ? here() : null);
+  const row = byId("history").insertRow();
+  const count = trail.length;
+  fill(row.insertCell(), [String(count)]);
+  fill(row.insertCell(), count || changes.length <= FEW ? changes : [], count ? "no change" : "the start");
+  fill(row.insertCell(), view);
+  fill(row.insertCell(), [String(node.memory)]);
+  fill(row.insertCell(), [node.action ?? "none"]);
+  trail.push({ pair, possible: [...new Set([pair, ...candidates])].filter(alike), row });
+}
+
+const follow = (pair) => enter(pair, trail.at(-1).possible.flatMap((other) => nextPairs(nodes[other])));
+
+function begin(pair) {
+  stop();
+  trail = [];
+  byId("history").replaceChildren();
+  byId("start").selectedIndex = starts.indexOf(pair);
+  enter(pair, starts);
 }
 
 function reset() {
-  stop();
-  trail = [];
-  enter(starts[byId("start").selectedIndex], starts);
+  begin(starts[byId("start").selectedIndex]);
+  show();
+}
+
+function showFailure() {
+  begin(failure[0]);
+  failure.slice(1).forEach(follow);
+  show();
 }
 
 function step() {
   const options = nextPairs(here());
   if (!options.length) return stop();
   const chosen = byId("outcome").selectedIndex - 1;
-  const pair = options[chosen >= 0 ? chosen : Math.floor(Math.random() * options.length)];
-  enter(pair, trail.at(-1).possible.flatMap((other) => nextPairs(nodes[other])));
+  follow(options[chosen >= 0 ? chosen : Math.floor(Math.random() * options.length)]);
+  show();
 }
 
 function back() {
   stop();
-  if (trail.length > 1) trail.pop();
+  if (trail.length > 1) trail.pop().row.remove();
   show();
 }
 
@@ -57,28 +116,41 @@ function play() {
 }
 
 // The atoms that all the states share would hide what tells them apart.
-function labels(pairs) {
-  const atoms = pairs.map((pair) => nodes[pair].state.split(/(?<=\)) (?=\()/));
+function startLabels() {
   const counts = new Map();
-  for (const atom of atoms.flat()) counts.set(atom, (counts.get(atom) ?? 0) + 1);
-  return atoms.map((list) => list.filter((atom) => counts.get(atom) < pairs.length).join(" ") || list.join(" "));
+  for (const pair of starts) for (const atom of nodes[pair].state) counts.set(atom, (counts.get(atom) ?? 0) + 1);
+  const own = (pair) => nodes[pair].state.filter((atom) => counts.get(atom) < starts.length);
+  return starts.map((pair) => spell(own(pair)).join(" ") || (starts.length > 1 ? "none of these" : "the only one"));
+}
+
+function status(node, options) {
+  if (node.end) return ENDS[node.end];
+  if (trail.length === failure.length && trail.every(({ pair }, n) => pair === failure[n])) {
+    const earlier = failure.indexOf(failure.at(-1));
+    return earlier < failure.length - 1 ? `Failure: this is step ${earlier} again.` : "Failure: it goes round a cycle.";
+  }
+  return options.length ? "" : "The page holds no more of this execution.";
 }
 
 function show() {
   const node = here();
   const options = nextPairs(node);
+  const { possible } = trail.at(-1);
   byId("count").textContent = trail.length - 1;
-  byId("state").textContent = node.state;
-  byId("seen").textContent = node.seen || "nothing";
+  fill(byId("state"), spell(node.state));
+  fill(byId("seen"), spell(node.seen), "nothing");
+  fill(byId("action"), [node.action ?? "none"]);
   byId("memory").textContent = node.memory;
-  byId("action").textContent = node.action ?? "none";
-  byId("belief").textContent = (whole ? "" : "at least ") + trail.at(-1).possible.length;
-  byId("status").textContent = ENDS[node.end] ?? (options.length ? "" : "The page holds no more of this execution.");
+  byId("belief").textContent = (whole ? "" : "at least ") + possible.length;
+  byId("status").textContent = status(node, options);
+  byId("status").className = byId("status").textContent.startsWith("Failure") ? "invalid" : "";
   byId("step").disabled = byId("play").disabled = !options.length;
   byId("back").disabled = trail.length === 1;
   byId("choice").hidden = options.length < 2;
-  const outcomes = labels(options).map((label, n) => `${label} | ${nodes[options[n]].seen}`);
-  byId("outcome").replaceChildren(...["at random", ...outcomes].map((label) => new Option(label)));
+  const outcomes = options.map((pair) => news(nodes[pair], node).map((list) => list.join(" ")));
+  const labels = outcomes.map(([changes, view]) => `${changes || "no change"} | ${view}`);
+  byId("outcome").replaceChildren(...["at random", ...labels].map((label) => new Option(label)));
+  byId("past").scrollTop = byId("past").scrollHeight;
   document.querySelector(".lit")?.classList.remove("lit");
   const rule = byId(`rule-${node.rule}`);
   if (rule) {
@@ -88,44 +160,7 @@ function show() {
     if (offset < 0 || offset > frame.clientHeight - 30) frame.scrollTop += offset - frame.clientHeight / 2;
   }
   byId("map").hidden = byId("legend").hidden = !("grid" in node);
-  if ("grid" in node) paint(node);
-}
-
-function paint(node) {
-  const grid = grids[node.grid].map((row) => [...row]);
-  const columns = Math.max(1, ...grid.map((row) => row.length));
-  const canvas = byId("map");
-  cell = Math.max(3, Math.min(56, Math.floor(Math.min(1240 / columns, 1000 / grid.length))));
-  canvas.width = cell * columns;
-  canvas.height = cell * grid.length;
-  canvas.style.width = `${Math.max(canvas.width / 2, Math.min(canvas.width, 300))}px`;
-  const pen = canvas.getContext("2d");
-  const gap = cell > 10 ? 1 : 0;
-  const square = (x, y, colour) => {
-    pen.fillStyle = colour;
-    pen.fillRect(x * cell + gap, y * cell + gap, cell - 2 * gap, cell - 2 * gap);
-  };
-  const letter = (x, y, text, colour) => {
-    pen.fillStyle = colour;
-    pen.fillText(text, (x + 0.5) * cell, (y + 0.55) * cell);
-  };
-  Object.assign(pen, { font: `bold ${0.6 * cell}px sans-serif`, textAlign: "center", textBaseline: "middle" });
-  const marks = grid.flatMap((row, y) => row.map((mark, x) => [x, y, mark])).filter(([, , mark]) => mark !== " ");
-  for (const [x, y, mark] of marks) square(x, y, { "#": "#59627a", ".": "#f1f3f7" }[mark] ?? "#ffe680");
-  for (const name of [...pieceNames].reverse()) {
-    for (const pair of trail.at(-1).possible) {
-      const place = nodes[pair].pieces?.[name];
-      if (Array.isArray(place)) square(...place, colours(name)[1]);
-    }
-  }
-  for (const [x, y, mark] of marks) if (!"#.".includes(mark)) letter(x, y, mark, "#1c2330");
-  for (const [name, [x, y]] of Object.entries(node.pieces)) {
-    pen.fillStyle = colours(name)[0];
-    pen.beginPath();
-    pen.arc((x + 0.5) * cell, (y + 0.5) * cell, Math.max(0.45 * cell, 5), 0, 2 * Math.PI);
-    pen.fill();
-    letter(x, y, [...name][0]?.toUpperCase() ?? "", "#fff");
-  }
+  if ("grid" in node) cell = paint(byId("map"), grids[node.grid], node, possible.map((pair) => nodes[pair]), pieceNames);
 }
 
 function startAtClick(event) {
@@ -138,12 +173,16 @@ function startAtClick(event) {
   reset();
 }
 
-for (const label of labels(starts)) byId("start").add(new Option(label));
+for (const label of startLabels()) byId("start").add(new Option(label));
+fill(byId("goal"), goal);
 byId("partial").hidden = whole;
+byId("failing").hidden = !failure.length;
+byId("whole").open = nodes[starts[0]].state.length <= FEW;
 byId("legend").textContent = pieceNames.length
   ? `Shaded cells are where the ${pieceNames.join(" or the ")} might be. Click a cell to start there.`
   : "";
 byId("start").onchange = byId("reset").onclick = reset;
+byId("again").onclick = showFailure;
 byId("step").onclick = step;
 byId("back").onclick = back;
 byId("play").onclick = play;
@@ -151,4 +190,5 @@ byId("map").onclick = startAtClick;
 document.onkeydown = (event) => {
   if (event.target.tagName !== "SELECT") ({ ArrowRight: step, ArrowLeft: back })[event.key]?.();
 };
-reset();
+if (failure.length) showFailure();
+else reset();

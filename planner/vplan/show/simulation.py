@@ -2,19 +2,23 @@
 
 import random
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from vplan.errors import InputError, OptionError
 from vplan.files import StrPath
 from vplan.inputs.load import paired
 from vplan.plans.plan import Plan
-from vplan.plans.rule import Matcher
-from vplan.plans.validation import Pair, Step, step_at
+from vplan.plans.player import Player
+from vplan.plans.validation import Pair, Step
+from vplan.space.facts import Uncertain, fact_name
 from vplan.space.interface import State, StateSpace
 from vplan.space.problem import space_of
+from vplan.space.starts import Starts
+from vplan.space.task_space import TaskSpace
 
 
 @dataclass(frozen=True)
@@ -30,31 +34,6 @@ class Run:
         return len(self.steps) - 1
 
 
-class Player:
-    """Plays a plan one pair at a time."""
-
-    def __init__(self, space: StateSpace, plan: Plan) -> None:
-        self._space, self._plan = space, plan
-        self._matcher = Matcher(plan.rules, space)
-
-    def play(self, pair: Pair) -> tuple[Step, list[Pair] | str]:
-        """The step at a pair, and the pairs that may follow or else how the execution ends."""
-        space, state = self._space, pair[0]
-        ended = self._plan.goal == "reached" and space.is_goal(state)
-        step = step_at(space, self._matcher, pair, ended)
-        if step.rule is None:
-            return step, "goal" if ended else "no-rule"
-        rule = self._matcher.rules[step.rule]
-        if rule.next is None:
-            return step, "goal" if space.is_goal(state) else "stop-outside-goal"
-        following = [
-            (outcome, rule.next, sensed)
-            for outcome in space.successors(state, rule.action)
-            for sensed in space.sensed(rule.action, outcome)
-        ]
-        return step, following or "inapplicable-action"
-
-
 def simulate(
     problem: Any,
     plan: Plan | StrPath,
@@ -63,6 +42,7 @@ def simulate(
     seed: int = 0,
     runs: int = 1,
     max_steps: int = 100_000,
+    any_instance: bool = False,
 ) -> list[Run]:
     """Run a plan, with all outcomes equally likely.
 
@@ -71,12 +51,13 @@ def simulate(
     """
     if runs < 1 or max_steps < 0:
         raise OptionError("there must be at least one run, and no negative limit on its steps")
-    loaded, found = paired(problem, plan)
+    loaded, found = paired(problem, plan, any_instance)
     space, chance = space_of(loaded, found.observe), random.Random(seed)
-    starts, play = _starts(space, start), cache(Player(space, found).play)
+    draw, player = _starts(space, start), Player(space, found)
+    play = lru_cache(100_000)(lambda pair: (player.step(pair), player.following(pair)))
 
     def run() -> Run:
-        pair: Pair = chance.choice(starts), 0, ()
+        pair: Pair = draw(chance), 0, ()
         steps = []
         for _ in range(max_steps + 1):
             step, following = play(pair)
@@ -89,22 +70,42 @@ def simulate(
     return [run() for _ in range(runs)]
 
 
-def _starts(space: StateSpace, start: int | str | None) -> list[State]:
-    states = list(space.initial_states())
+def _starts(space: StateSpace, start: int | str | None) -> Callable[[random.Random], State]:
+    """How to draw one of the starts that are meant."""
     if start is None:
-        return states
-    matching: Iterable[State] = ()
-    if isinstance(start, str):
-        if named := [state for state in states if space.describe(state) == start]:
-            return named
-        if space.task is not None and not start.isdecimal():
-            atoms = [space.spelling(atom) for atom in re.findall(r"\([^()]*\)", start) or [start]]
-            matching = (s for s in states if all(atom in space.describe(s) for atom in atoms))
-    if str(start).isdecimal():
-        matching = states[int(start) : int(start) + 1]
-    if found := list(matching):
-        return found
-    raise InputError(
-        f"no initial state matches '{start}'; give a number from 0 to {len(states) - 1},"
-        f" or a state such as '{space.describe(states[0])[:100]}'"
-    )
+        return space.draw_start
+    text, atoms = str(start), []
+    if space.task is not None and not text.isdecimal():
+        atoms = [space.spelling(atom) for atom in re.findall(r"\([^()]*\)", text) or [text]]
+    advice = f"a state such as '{space.describe(space.draw_start(random.Random(0)))[:100]}'"
+    if not space.listable():
+        if atoms and (narrowed := _having(space, atoms)):
+            return narrowed.draw_start
+        advice = f"some atoms of {advice}, for they are too many to number"
+    else:
+        states = space.initial_states()
+        found = [s for s in states if space.describe(s) == start] if isinstance(start, str) else []
+        if not found and atoms:
+            found = [s for s in states if all(atom in space.describe(s) for atom in atoms)]
+        if not found and text.isdecimal() and len(text) < 20:
+            found = list(states[int(text) : int(text) + 1])
+        if found:
+            return lambda chance: chance.choice(found)
+        advice = f"a number from 0 to {len(states) - 1}, or {advice}"
+    raise InputError(f"no initial state matches '{start}'; give {advice}")
+
+
+def _having(space: StateSpace, atoms: list[str]) -> StateSpace | None:
+    """The space with only those starts in which the atoms are true, if there are any."""
+    assert space.task is not None
+    starts = space.task.starts
+    uncertain = {fact_name(fact): fact for fact in starts.open_atoms}
+    certain = {fact_name(space.task.atoms[atom]) for atom in starts.certain}
+    if not all(atom in uncertain or atom in certain for atom in atoms):
+        return None
+    wanted = Uncertain("and", [uncertain[atom] for atom in atoms if atom in uncertain])
+    fewer = Starts(starts.certain, starts.open_atoms, [*starts.constraints, wanted])
+    with suppress(InputError):  # the constraints now contradict each other
+        if fewer.count:
+            return TaskSpace(replace(space.task, starts=fewer), space.observe)
+    return None

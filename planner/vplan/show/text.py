@@ -1,17 +1,23 @@
 """Results, plans and executions as text for a terminal."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from vplan.limits import show_bytes
 from vplan.plans.plan import memory_states
-from vplan.plans.printing import table, tests
-from vplan.plans.validation import Step, Validation
+from vplan.plans.validation import Validation
 
 if TYPE_CHECKING:
     from vplan.search.shared.result import Result
+
+SIGHT = {
+    "declared": "only what the domain lets it observe or sense",
+    "tracked": "what it observes or senses, and what follows from its own actions",
+    "all": "the whole state",
+}
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -34,41 +40,63 @@ def verdict(result: "Result") -> str:
     return f"Solved: {plan}; {known}{aside}."
 
 
-def sizes(result: "Result") -> str:
-    """One line of sizes and times."""
-    stats = result.stats
-    nouns = ("states", "vertices", "edges", "clauses")
+def summary(result: "Result", detailed: bool = False) -> str:
+    """What follows the rules: the steps, what the agent was taken to see, and the cost.
+
+    The formula's sizes and the method are `detailed`: they mean little without the paper.
+    """
+    stats, lines = result.stats, []
+    if result.plan and stats.get("steps"):
+        lines.append(_steps(stats["steps"]))
+    if observe := result.plan.observe if result.plan else stats.get("observe"):
+        lines.append(f"The agent sees {SIGHT[observe]} (--observe {observe}).")
+    nouns = ("states", "vertices", "edges", "clauses") if detailed else ()
     parts = [", ".join(f"{stats[noun]:,} {noun}" for noun in nouns if stats.get(noun) is not None)]
-    parts.append(stats["method"] or "")
+    parts.append(stats["method"] or "" if detailed else "")
     if stats["peak_ram"]:
         parts.append(f"{stats['seconds']['total']:.2f} s, {show_bytes(stats['peak_ram'])}")
-    return "; ".join(filter(None, parts))
+    return "\n".join(filter(None, [*lines, "; ".join(filter(None, parts))]))
 
 
-def execution_table(steps: Sequence[Step]) -> str:
-    """An execution, a step a row. Atoms that are true throughout are left out of the states."""
-    atoms = [re.findall(r"\([^()]*\)", step.state) for step in steps]
-    listed = all(" ".join(found) == step.state for found, step in zip(atoms, steps, strict=True))
-    steady = (
-        set(atoms[0]).intersection(*atoms)
-        if listed and len(atoms[0]) > 6 < 6 * len(steps)
-        else set()
-    )
-    rows = []
-    for number, (step, found) in enumerate(zip(steps, atoms, strict=True)):
-        state = " ".join(atom for atom in found if atom not in steady) if listed else step.state
-        seen = [atom for atom in step.seen if atom not in steady] + tests(step.sensed, "sensed ")
-        observation = "(the state)" if seen and " ".join(seen) == state else " ".join(seen)
-        rows.append((number, state or "-", observation or "-", step.memory, step.action or "-"))
-    text = table(("step", "state", "observation", "memory", "action"), rows)
-    return f"{text}\nTrue throughout: {' '.join(sorted(steady))}" if steady else text
+sizes = summary
+
+
+def _steps(steps: Mapping[str, Any]) -> str:
+    if steps["mean"] is None:
+        return "It takes very many actions: too many to count by running it."
+    mean = actions(steps["mean"])
+    if not steps["exact"]:
+        return f"It takes about {mean} on average, going by {steps['runs']:,} random runs."
+    if steps["worst"] is None:
+        return f"It takes {mean} on average, and may loop until it is lucky."
+    if steps["worst"] == steps["mean"]:
+        return f"It takes {mean}."
+    return f"It takes {mean} on average, and at most {steps['worst']:,}."
+
+
+def explanation(result: "Result") -> str:
+    """Why there is no plan, indented to stand under the verdict."""
+    return "\n".join(f"  {line}".rstrip() for line in result.explanation)
+
+
+def actions(number: float) -> str:
+    """A number of actions, with its noun."""
+    shown = f"{number:,.1f}".removesuffix(".0")
+    return f"{shown} action{'s' * (shown != '1')}"
+
+
+def count(number: int) -> str:
+    """A count that may be astronomical."""
+    if number < 10**15:
+        return f"{number:,}"
+    return f"about 10^{round(math.log10(number))}"
 
 
 def spread(lengths: Sequence[int]) -> str:
     """Sorted lengths in one line, and as a histogram."""
-    low, high, count = lengths[0], lengths[-1], len(lengths)
-    median = (lengths[count // 2] + lengths[(count - 1) // 2]) / 2
-    lines = [f"Actions: min {low}, median {median:g}, mean {sum(lengths) / count:.1f}, max {high}"]
+    low, high, runs = lengths[0], lengths[-1], len(lengths)
+    median = (lengths[runs // 2] + lengths[(runs - 1) // 2]) / 2
+    lines = [f"Actions: min {low}, median {median:g}, mean {sum(lengths) / runs:.1f}, max {high}"]
     width = (high - low) // 10 + 1
     bins = Counter((length - low) // width for length in lengths)
     for number in range(max(bins) + 1):
@@ -81,9 +109,11 @@ def spread(lengths: Sequence[int]) -> str:
 
 def validation_report(validation: Validation) -> str:
     """Why a plan is invalid, with a shortest execution that shows it."""
+    from vplan.show.changes import execution_table
+
     text = f"Invalid ({validation.cause}): {validation.message}."
     if steps := validation.execution:
         text += f"\n\nA shortest failing execution:\n{execution_table(steps)}"
-        if validation.cause in ("cycle", "trap-cycle"):
+        if validation.cause in ("cycle", "trap-cycle") and steps[-1] in steps[:-1]:
             text += f"\nStep {len(steps) - 1} repeats step {steps.index(steps[-1])}."
     return text
