@@ -1,0 +1,1 @@
+"""A plan as a file that runs without vplan."""
