@@ -60,7 +60,9 @@ def browser():
     options = webdriver.ChromeOptions()
     options.binary_location = binary
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
+    flags += " disable-component-update disable-sync window-size=1280,1000" + " no-sandbox" * (
+        os.geteuid() == 0
+    )
     for flag in flags.split():
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
