@@ -130,7 +130,10 @@ def make_context(problem: Problem, options: Options, record: Record) -> Context:
     record.update(warnings=problem.warnings)
     if not (options.memory or options.max_memory):
         options = replace(options, memory=labelled_memory(problem))
-    explored = Explored(space_of(problem, options.observe), options.goal or default_goal(problem))
+    space = space_of(problem, options.observe)
+    if sort_starts := getattr(space, "sort_starts", None):  # those of a Python domain
+        sort_starts()
+    explored = Explored(space, options.goal or default_goal(problem))
     record.measure(observe=explored.space.observe)
     return Context(problem, explored, options, record)
 

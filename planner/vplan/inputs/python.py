@@ -1,25 +1,31 @@
 """Problems written as Python classes, and families of PDDL instances."""
 
-import dataclasses
-import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from vplan.errors import InputError, TooLargeError, VplanError
+from vplan.errors import InputError, TooLargeError
 from vplan.files import StrPath
+from vplan.inputs.asking import Asker, user_code
+from vplan.inputs.labels import atoms_of, label, name_of, plain_numbers
+from vplan.limits import suspect
 from vplan.space.interface import STOP, Observation, Picture, StateSpace
 from vplan.space.problem import Problem
+
+__all__ = ["METHODS", "Domain", "Family", "is_domain", "misspelt", "python_problem", "user_code"]
 
 S = TypeVar("S", bound=Hashable)
 
 METHODS = ("initial_states", "actions", "successors", "is_goal")
 MAX_ITEMS = 1_000_000
+
+_ALL_METHODS = (*METHODS, "observation", "picture")
+_OTHER_WORDS = {"observation": ("obs", "observe", "get_obs", "percept", "perceive", "sense")}
+_MANY_STATES = 2**14
 
 
 class Domain(ABC, Generic[S]):
@@ -71,33 +77,6 @@ class Family:
     )
 
 
-@contextmanager
-def user_code(what: str) -> Iterator[None]:
-    """Turn whatever a plug-in raises into one message that points into its source."""
-    try:
-        yield
-    except (VplanError, MemoryError):
-        raise
-    except (Exception, SystemExit) as error:
-        raise _blame(what, error) from error
-
-
-def _blame(what: str, error: BaseException) -> InputError:
-    if isinstance(error, SyntaxError):
-        return InputError(f"{what}: {error.msg}", error.filename, error.lineno, error.offset)
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [
-        f for f in frames if "/vplan/inputs/" not in f.filename and "contextlib" not in f.filename
-    ]
-    own = [
-        frame
-        for frame in own
-        if not frame.filename.startswith("<") and "importlib" not in frame.filename
-    ]
-    place = (own[-1].filename, own[-1].lineno) if own else (None, None)
-    return InputError(f"{what} raised {type(error).__name__}: {error}", *place)
-
-
 def is_domain(value: object) -> bool:
     """Whether an object or a class has a domain's methods, be it a `Domain` or not."""
     return all(callable(getattr(value, method, None)) for method in METHODS)
@@ -107,79 +86,84 @@ def python_problem(domain: Any, size: int | None = None) -> Problem:
     """The problem of a domain object."""
     kind = type(domain).__name__
     name = getattr(domain, "name", None) or (kind if size is None else f"{kind}-{size}")
-    return Problem(kind, str(name), lambda observe: PythonSpace(domain, observe))
+    return Problem(kind, str(name), lambda observe: PythonSpace(domain, observe), misspelt(domain))
 
 
-def label(value: object) -> str:
-    """A value as text that is the same in every run, which the order of a set is not."""
-    if isinstance(value, AbstractSet):
-        return "{" + ", ".join(sorted(map(label, value))) + "}"
-    if dataclasses.is_dataclass(value):
-        fields = [(f.name, getattr(value, f.name)) for f in dataclasses.fields(value) if f.compare]
-    elif isinstance(value, tuple):
-        if not hasattr(value, "_fields"):
-            return "(" + ", ".join(map(label, value)) + ")"
-        fields = list(zip(value._fields, value, strict=True))
-    elif type(value).__repr__ is object.__repr__ and hasattr(value, "__dict__"):
-        fields = list(vars(value).items())
-    else:
-        return repr(value)
-    return f"{type(value).__name__}({', '.join(f'{key}={label(v)}' for key, v in fields)})"
+def misspelt(domain: Any) -> list[str]:
+    """A warning for each method that seems meant to be one of a domain's, and is never called."""
+    from difflib import get_close_matches
+
+    kind = domain if isinstance(domain, type) else type(domain)
+    owners = [owner for owner in (domain, *kind.__mro__) if owner is not Domain]
+    scopes = [getattr(owner, "__dict__", {}) for owner in owners]
+    warnings = {}
+    for method in _ALL_METHODS:
+        for scope in scopes:  # those before the one that defines the method
+            if callable(scope.get(method)) or isinstance(scope.get(method), classmethod):
+                break
+            for name, value in scope.items():
+                close = get_close_matches(name.lower(), [method], cutoff=0.8)
+                if name == method:
+                    warnings[name] = f"{kind.__name__}.{name} is ignored, since it is no method"
+                elif callable(value) and (close or name in _OTHER_WORDS.get(method, ())):
+                    warnings[name] = (
+                        f"{kind.__name__}.{name} is never called by vplan; did you mean '{method}'?"
+                    )
+    return list(warnings.values())
 
 
-def _name(value: object) -> str:
-    return value if isinstance(value, str) else label(value)
+def _has_observation(domain: Any) -> bool:
+    """On the object or on its class. An attribute of the object that is no method is its data."""
+    method = getattr(domain, "observation", None)
+    if not callable(method):
+        return getattr(type(domain), "observation", Domain.observation) is not Domain.observation
+    return getattr(method, "__func__", method) is not Domain.observation
 
 
-def _atoms(observation: object) -> frozenset[str]:
-    if isinstance(observation, Mapping):
-        return frozenset(
-            _name(key) if value is True else f"{_name(key)}={_name(value)}"
-            for key, value in observation.items()
-            if value is not False
-        )
-    if isinstance(observation, AbstractSet):
-        return frozenset(map(_name, observation))
-    return frozenset() if observation is None else frozenset([_name(observation)])
+def _listed(values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str):
+        raise TypeError(f"it must return a collection, not the string {values!r}")
+    ordered = sorted(values, key=label) if isinstance(values, AbstractSet) else values
+    items = list(islice(ordered, MAX_ITEMS + 1))
+    if len(items) > MAX_ITEMS:
+        raise TooLargeError(f"the domain lists more than the limit of {MAX_ITEMS:,} items at once")
+    return list(dict.fromkeys(items))
+
+
+def _in_order(values: Iterable[Any]) -> list[Any]:
+    """Even a list may have been made by walking a set, whose order varies with the process."""
+    items = _listed(values)
+    return sorted(items, key=label) if len(items) > 1 else items
+
+
+def _named(values: Iterable[Any]) -> dict[str, object]:
+    """Actions by name, in order."""
+    actions = _listed(values)
+    named = {name_of(action): action for action in actions}
+    if STOP in named or len(named) < len(actions):
+        raise InputError(f"actions need distinct names other than '{STOP}': {actions!r}")
+    return dict(sorted(named.items()))
+
+
+def _as_it_is(value: Any) -> Any:
+    return value
 
 
 class PythonSpace(StateSpace):
     """Checks all that the domain returns, since a slip there would become a wrong verdict."""
 
     def __init__(self, domain: Any, observe: str | None) -> None:
-        self._domain = domain
-        own = getattr(type(domain), "observation", Domain.observation) is not Domain.observation
+        self._domain, self._asker = domain, Asker(domain)
+        own = _has_observation(domain)
         self.observe = observe or ("declared" if own else "all")
         self._sees_state = self.observe == "all" or not own
         self._meanings: dict[frozenset[str], object] = {}
         self._actions: dict[Hashable, dict[str, object]] = {}
-
-    def _call(
-        self, method: str, *arguments: object, finish: Callable[[Any], Any] = lambda x: x
-    ) -> Any:
-        try:
-            return finish(getattr(self._domain, method)(*arguments))
-        except (VplanError, MemoryError):
-            raise
-        except (Exception, SystemExit) as error:
-            call = f"{type(self._domain).__name__}.{method}({', '.join(map(repr, arguments))})"
-            raise _blame(call, error) from error
-
-    @staticmethod
-    def _listed(values: Iterable[Any]) -> list[Any]:
-        if isinstance(values, str):
-            raise TypeError(f"it must return a collection, not the string {values!r}")
-        ordered = sorted(values, key=label) if isinstance(values, AbstractSet) else values
-        items = list(islice(ordered, MAX_ITEMS + 1))
-        if len(items) > MAX_ITEMS:
-            raise TooLargeError(
-                f"the domain lists more than the limit of {MAX_ITEMS:,} items at once"
-            )
-        return list(dict.fromkeys(items))
+        self._views: dict[Hashable, tuple[Hashable, frozenset[str]]] = {}
 
     @cached_property
     def _initial(self) -> list[Hashable]:
-        states: list[Hashable] = self._call("initial_states", finish=self._listed)
+        states = self._asker.ask("initial_states", finish=_listed, gist=frozenset)
         if not states:
             raise InputError(f"{type(self._domain).__name__} has no initial state")
         return states
@@ -187,12 +171,18 @@ class PythonSpace(StateSpace):
     def initial_states(self) -> Sequence[Hashable]:
         return self._initial
 
+    def sort_starts(self) -> None:
+        """For a search, which must not depend on their order. Runs number them as they come."""
+        self._initial.sort(key=label)
+
     def _named_actions(self, state: Hashable) -> dict[str, object]:
         if state not in self._actions:
-            actions = self._call("actions", state, finish=self._listed)
-            named = self._actions[state] = {_name(action): action for action in actions}
-            if STOP in named or len(named) < len(actions):
-                raise InputError(f"actions need distinct names other than '{STOP}': {actions!r}")
+            self._actions[state] = self._asker.ask("actions", state, finish=_named, gist=tuple)
+            if (count := len(self._actions)) % _MANY_STATES == 0:
+                suspect(
+                    f"by then the domain had over {count:,} states, such as"
+                    f" {name_of(state)[:100]}; some part of them may grow without end"
+                )
         return self._actions[state]
 
     def actions(self, state: Hashable) -> Sequence[str]:
@@ -201,35 +191,69 @@ class PythonSpace(StateSpace):
     def successors(self, state: Hashable, action: str) -> Sequence[Hashable]:
         if action not in (named := self._named_actions(state)):
             return ()
-        found: list[Hashable] = self._call("successors", state, named[action], finish=self._listed)
+        found = self._asker.ask(
+            "successors", state, named[action], finish=_in_order, gist=frozenset
+        )
         if not found:
             raise InputError(
                 f"the action {action} is applicable in {state!r}, but has no successor"
             )
+        for outcome in found:
+            if outcome in self._views:
+                self._check_twin(outcome)
         return found
 
+    def _check_twin(self, state: Hashable) -> None:
+        """Equal states are one state, so a plan must find them alike whichever it meets."""
+        first, atoms = self._views[state]
+        if first is state or repr(first) == repr(state):
+            return
+        call = self._asker.call
+        value = state if self._sees_state else call("observation", state, finish=_as_it_is)
+        actions = self._actions.get(first)
+        if self._view(value) != atoms or (
+            actions is not None and actions.keys() != call("actions", state, finish=_named).keys()
+        ):
+            raise InputError(
+                f"the states {first!r} and {state!r} are equal, but a plan would tell them apart;"
+                " write such a state in one way"
+            )
+
     def is_goal(self, state: Hashable) -> bool:
-        return bool(self._call("is_goal", state, finish=bool))
+        return self._asker.ask("is_goal", state, finish=bool, gist=bool)
 
     def _view(self, value: object) -> frozenset[str]:
         if self._sees_state and isinstance(value, tuple) and hasattr(value, "_asdict"):
-            return _atoms(value._asdict())
-        return _atoms(value)
+            return atoms_of(value._asdict())
+        return atoms_of(value)
 
     def seen(self, state: Hashable) -> frozenset[str]:
-        value = state if self._sees_state else self._call("observation", state)
+        if state in self._views:
+            self._check_twin(state)
+            return self._views[state][1]
+        value: Any = state
+        if not self._sees_state:
+            value = self._asker.ask("observation", state, finish=_as_it_is, gist=atoms_of)
         atoms = self._view(value)
         if isinstance(value, Mapping):
             value = {key: item for key, item in value.items() if item is not False}
         if (other := self._meanings.setdefault(atoms, value)) != value:
             raise InputError(f"{other!r} and {value!r} differ, but a plan would write them alike")
+        self._views[state] = state, atoms
         return atoms
 
     def describe(self, state: Hashable) -> str:
-        return _name(state)
+        return name_of(state)
+
+    def spelling(self, name: str) -> str:
+        return plain_numbers(name)
+
+    def action_spelling(self, name: str) -> str:
+        return name
 
     def picture(self, state: Hashable) -> Picture | None:
-        found = self._call("picture", state) if hasattr(self._domain, "picture") else None
+        drawn = callable(getattr(self._domain, "picture", None))
+        found = self._asker.call("picture", state, finish=_as_it_is) if drawn else None
         if found is not None and not isinstance(found, Picture):
             raise InputError(f"picture() must return a vplan.Picture or None, not {found!r}")
         return found

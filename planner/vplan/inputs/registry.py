@@ -1,13 +1,12 @@
 """Find plug-ins: registered under the entry point group ``vplan.domains``, or in a .py file."""
 
-import inspect
 import sys
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from vplan.errors import InputError
-from vplan.inputs.python import METHODS, Domain, Family, is_domain, user_code
+from vplan.inputs.python import METHODS, Domain, Family, is_domain, misspelt, user_code
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -48,21 +47,19 @@ def from_file(path: Path) -> Any:
 
 
 def _only_domain(module: ModuleType, place: str) -> Any:
-    found = [
-        value
-        for value in vars(module).values()
-        if isinstance(value, Family)
-        or (
-            inspect.isclass(value)
-            and value.__module__ == module.__name__
-            and (is_domain(value) or issubclass(value, Domain))
-        )
-    ]
-    bases = {base for value in found if inspect.isclass(value) for base in value.__mro__[1:]}
+    values = list(vars(module).values())
+    classes = [v for v in values if isinstance(v, type) and v.__module__ == module.__name__]
+    found: list[Any] = [value for value in values if isinstance(value, Family)]
+    found += [value for value in classes if is_domain(value) or issubclass(value, Domain)]
+    bases = {base for value in found if isinstance(value, type) for base in value.__mro__[1:]}
     found = [value for value in found if value not in bases]
     if len(found) != 1:
         wanted = f"one class with the methods {', '.join(METHODS)}, or one vplan.Family"
-        raise InputError(f"expected {wanted}, but found {len(found)}", place)
+        hints = [] if found else [hint for value in classes for hint in misspelt(value)]
+        raise InputError("; ".join([f"expected {wanted}, but found {len(found)}", *hints]), place)
+    if isinstance(found[0], type) and (lacking := getattr(found[0], "__abstractmethods__", ())):
+        cause = f"{found[0].__name__} lacks the abstract methods: {', '.join(sorted(lacking))}"
+        raise InputError("; ".join([cause, *misspelt(found[0])]), place)
     return found[0]
 
 
