@@ -5,7 +5,7 @@ import pytest
 from random_pddl import RandomPddl, text
 
 import vplan
-from vplan.space.conditions import Index
+from vplan.space.effects import changes
 from vplan.space.problem import space_of
 
 
@@ -95,7 +95,7 @@ MOVE = "(and (not (at ?a)) (at ?b))"
 )
 def test_a_large_room_does_not_cost_cells_squared(effect, pddl, monkeypatch):
     cells = 5625
-    monkeypatch.setattr("vplan.inputs.pddl.joins.MAX_BINDINGS", 3 * cells)
+    monkeypatch.setattr("vplan.inputs.pddl.tables.MAX_BINDINGS", 3 * cells)
     problem = pddl(
         f"""(:predicates (at ?a) (next ?a ?b) (last ?a) (after ?a ?b) (lit))
         (:derived (after ?a ?b) (next ?a ?b)) (:action go :effect {effect})""",
@@ -105,11 +105,18 @@ def test_a_large_room_does_not_cost_cells_squared(effect, pddl, monkeypatch):
           (or (not (lit)) (at c7)))
         (:goal (forall (?a) (imply (at ?a) (last ?a))))""",
     )
-    space, calls, matches = space_of(problem), [], Index.matches
-    monkeypatch.setattr(Index, "matches", lambda *a: calls.append(1) or matches(*a))
+    space, tests = space_of(problem), []
+
+    class Watched(frozenset):
+        def __contains__(self, atom):
+            tests.append(atom)
+            return super().__contains__(atom)
+
     assert len(space.initial_states()) == cells
-    assert "(at c6)" in map(space.describe, space.successors(space.initial_states()[5], "(go)"))
-    assert len(calls) < 10
+    start = space.initial_states()[5]
+    assert "(at c6)" in map(space.describe, space.successors(start, "(go)"))
+    changes(space.task.actions["(go)"].effect, Watched(start))
+    assert 0 < len(tests) < 10
 
 
 @pytest.mark.parametrize(

@@ -48,18 +48,21 @@ class Matcher:
 
     def first(self, memory: int, observation: Observation) -> int | None:
         """The position of the first rule that holds, if one does."""
-        key = memory, observation
-        if key not in self._answers:
-            seen, sensed = observation[0], set(observation[1])
-            candidates = (n for atom in (None, *seen) for n in self._filed.get((memory, atom), ()))
-            self._answers[key] = next(
-                (
-                    number
-                    for number in sorted(candidates)
-                    if seen >= self._tests[number][0]
-                    and seen.isdisjoint(self._tests[number][1])
-                    and sensed.issuperset(self.rules[number].sensed.items())
-                ),
-                None,
-            )
-        return self._answers[key]
+        try:
+            return self._answers[memory, observation]
+        except KeyError:
+            answer = self._answers[memory, observation] = self._search(memory, observation)
+            return answer
+
+    def _search(self, memory: int, observation: Observation) -> int | None:
+        seen, sensed = observation[0], set(observation[1])
+        candidates = [n for atom in (None, *seen) for n in self._filed.get((memory, atom), ())]
+        for number in sorted(candidates):
+            true, false = self._tests[number]
+            if (
+                seen >= true
+                and seen.isdisjoint(false)
+                and sensed.issuperset(self.rules[number].sensed.items())
+            ):
+                return number
+        return None

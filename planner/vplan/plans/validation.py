@@ -1,5 +1,6 @@
 """The verdict on a plan, and the steps of an execution."""
 
+from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +9,17 @@ from vplan.space.interface import Sensed, State, StateSpace
 
 Pair = tuple[State, int, Sensed]
 """A state and a memory state. What was just sensed counts as part of the state."""
+
+
+class Graph(NamedTuple):
+    """The pairs that a plan reaches. The first `starts` of them are initial.
+
+    Pair n leads to ``heads[first[n]:first[n + 1]]``, with a head for each outcome and signal.
+    """
+
+    starts: int
+    first: "array[int]"
+    heads: "array[int]"
 
 
 class Step(NamedTuple):
@@ -35,6 +47,7 @@ class Validation:
     execution: tuple[Step, ...] = ()
     pairs: int = 0
     _states: tuple[State, ...] = field(default=(), repr=False, compare=False)
+    _graph: Graph | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.valid
@@ -43,6 +56,11 @@ class Validation:
 def failing_states(validation: Validation) -> tuple[State, ...]:
     """The states of the failing execution themselves."""
     return validation._states
+
+
+def walked_graph(validation: Validation) -> Graph | None:
+    """The graph of a valid plan, if every pair was walked as it is."""
+    return validation._graph
 
 
 def step_at(space: StateSpace, matcher: Matcher, pair: Pair, ended: bool = False) -> Step:

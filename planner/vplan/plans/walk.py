@@ -1,11 +1,16 @@
 """Check a plan by running it on every (state, memory) pair that it can reach."""
 
-from collections.abc import Callable, Iterable
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from operator import sub
 
+from vplan.kernels.tables import unfinished
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Matcher
-from vplan.plans.validation import Pair, Validation, step_at
-from vplan.space.interface import STOP, State, StateSpace
+from vplan.plans.validation import Graph, Pair, Validation, step_at
+from vplan.space.interface import NOTHING_SENSED, STOP, State, StateSpace
 
 
 class TooManyPairs(Exception):
@@ -26,64 +31,60 @@ class Walk:
         self._space, self._plan, self._matcher, self._forget = space, plan, matcher, forget
         self._show_cycle = show_cycle
         self._pairs: list[Pair] = [(state, 0, ()) for state in space.initial_states()]
-        self._parents: list[int | None] = [None] * len(self._pairs)
-        self._successors: list[list[int]] = []
+        self._starts = len(self._pairs)
+        self._first, self._heads = array("i", [0]), array("i")  # as in `Graph`
 
     def run(self, budget: int | None = None) -> Validation:
-        space, pairs, forget = self._space, self._pairs, self._forget
-        first, rules = self._matcher.first, self._matcher.rules
+        space, pairs, forget, heads = self._space, self._pairs, self._forget, self._heads
+        first, rules, note_end = self._matcher.first, self._matcher.rules, self._first.append
         ends_at_goal = self._plan.goal == "reached"
-        numbers = {pair: number for number, pair in enumerate(pairs)}
+        numbers = dict(zip(pairs, range(len(pairs)), strict=True))
         for number, (state, memory, sensed) in enumerate(pairs):
             if number == budget:
                 raise TooManyPairs
-            successors: list[int] = []
-            self._successors.append(successors)
             if ends_at_goal and space.is_goal(state):
+                note_end(len(heads))
                 continue
             if (position := first(memory, (space.seen(state), sensed))) is None:
                 return self._fail("no-rule", f"no rule holds in memory {memory}", number)
-            rule = rules[position]
-            if rule.next is None:
+            action, following = rules[position].action, rules[position].next
+            if following is None:
                 if space.is_goal(state):
+                    note_end(len(heads))
                     continue
                 return self._fail("stop-outside-goal", "the plan stops outside the goal", number)
-            if not (outcomes := space.successors(state, rule.action)):
-                return self._fail("inapplicable-action", f"{rule.action} is inapplicable", number)
+            if not (outcomes := space.successors(state, action)):
+                return self._fail("inapplicable-action", f"{action} is inapplicable", number)
+            senses = space.senses(action)
             for outcome in outcomes:
-                for signal in space.sensed(rule.action, outcome):
-                    pair = forget(outcome) if forget else outcome, rule.next, signal
-                    successors.append(numbers.setdefault(pair, len(pairs)))
-                    if successors[-1] == len(pairs):
+                for signal in space.sensed(action, outcome) if senses else NOTHING_SENSED:
+                    pair = forget(outcome) if forget else outcome, following, signal
+                    if (head := numbers.get(pair)) is None:
+                        head = numbers[pair] = len(pairs)
                         pairs.append(pair)
-                        self._parents.append(number)
+                    heads.append(head)
+            note_end(len(heads))
         return self._check_termination()
 
     def _check_termination(self) -> Validation:
-        if trapped := self._unfinished(lambda successors: min(1, len(successors))):
+        degrees = list(map(sub, self._first[1:], self._first))
+        if trapped := self._unfinished(map(bool, degrees)):
             message = f"the plan enters a trap cycle, from which it can never {STOP}"
             if self._plan.goal == "reached":
                 message = "the plan enters a trap cycle, from which it never reaches the goal"
             return self._fail("trap-cycle", message, *self._lasso(trapped))
-        if self._plan.semantics == "strong" and (looping := self._unfinished(len)):
+        if self._plan.semantics == "strong" and (looping := self._unfinished(degrees)):
             message = "an execution can go round a cycle, which a strong plan may not"
             return self._fail("cycle", message, *self._lasso(looping))
-        return Validation(True, pairs=len(self._pairs))
+        graph = None if self._forget else Graph(self._starts, self._first, self._heads)
+        return Validation(True, pairs=len(self._pairs), _graph=graph)
 
-    def _unfinished(self, needed: Callable[[list[int]], int]) -> set[int]:
-        """The pairs left over if a pair finishes once enough of its successors have."""
-        waiting = list(map(needed, self._successors))
-        predecessors: list[list[int]] = [[] for _ in waiting]
-        for number, successors in enumerate(self._successors):
-            for successor in successors:
-                predecessors[successor].append(number)
-        finished = [number for number, count in enumerate(waiting) if count == 0]
-        for number in finished:
-            for predecessor in predecessors[number]:
-                waiting[predecessor] -= 1
-                if waiting[predecessor] == 0:
-                    finished.append(predecessor)
-        return {number for number, count in enumerate(waiting) if count > 0}
+    def _unfinished(self, needed: Iterable[int]) -> set[int]:
+        """The pairs left over if each finishes once so many of its successors have."""
+        return set(unfinished(self._first, self._heads, array("i", needed)))
+
+    def _successors(self, number: int) -> Sequence[int]:
+        return self._heads[self._first[number] : self._first[number + 1]]
 
     def _lasso(self, among: set[int]) -> tuple[int, list[int]]:
         """A pair on a cycle and that cycle, such that the way there and round is shortest."""
@@ -91,7 +92,7 @@ class Walk:
             return min(among), []
         import networkx as nx
 
-        graph = nx.DiGraph((n, m) for n in sorted(among) for m in self._successors[n] if m in among)
+        graph = nx.DiGraph((n, m) for n in sorted(among) for m in self._successors(n) if m in among)
         options = []
         for component in nx.strongly_connected_components(graph):
             cyclic = len(component) > 1 or graph.has_edge(min(component), min(component))
@@ -109,7 +110,7 @@ class Walk:
         came_from: dict[int, int] = {}
         queue = [entry]
         for number in queue:
-            for successor in self._successors[number]:
+            for successor in self._successors(number):
                 if successor in component and successor not in came_from:
                     came_from[successor] = number
                     queue.append(successor)
@@ -120,10 +121,15 @@ class Walk:
             cycle.append(came_from[cycle[-1]])
         return cycle[::-1]
 
+    @cached_property
+    def _parents(self) -> dict[int, int]:
+        """The position among the heads at which each pair was found."""
+        return dict(zip(reversed(self._heads), reversed(range(len(self._heads))), strict=True))
+
     def _path(self, number: int) -> list[int]:
         path = [number]
-        while (parent := self._parents[path[-1]]) is not None:
-            path.append(parent)
+        while path[-1] >= self._starts:
+            path.append(bisect_right(self._first, self._parents[path[-1]]) - 1)
         return path[::-1]
 
     def _fail(self, cause: str, message: str, last: int, cycle: Iterable[int] = ()) -> Validation:

@@ -1,10 +1,9 @@
 """Ground conditions, and an index that finds the true ones from the atoms that are true."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
+from vplan.kernels import successors as kernel
 from vplan.thresholds import thresholds
 
 T = TypeVar("T")
@@ -20,29 +19,23 @@ Plain tuples, for a large room has a million of them. None stands for "never" wh
 ALWAYS: Condition = ((), (), ())
 
 
-def satisfied(condition: Condition, state: Atoms) -> bool:
-    """Whether a condition holds in a state."""
-    true, false, disjunctions = condition
-    return (
-        state.issuperset(true)
-        and state.isdisjoint(false)
-        and (not disjunctions or all(part.satisfied(state) for part in disjunctions))
-    )
+satisfied: Callable[[Condition, Atoms], bool] = kernel.satisfied
+"""Whether a condition holds in a state."""
 
 
 class AnyOf:
     """Some option holds or, if not `positive`, none does."""
 
-    __slots__ = ("_index", "options", "positive")
+    __slots__ = ("index", "options", "positive")
 
     def __init__(self, options: Sequence[Condition], positive: bool) -> None:
         self.options = options
         self.positive = positive
-        self._index = Index([(option, None) for option in options])
+        self.index = Index([(option, None) for option in options])
 
     def satisfied(self, state: Atoms) -> bool:
         """Whether this holds in a state."""
-        return bool(self._index.matches(state)) == self.positive
+        return bool(self.index.matches(state)) == self.positive
 
 
 def conjunction(parts: Iterable[Condition | None]) -> Condition | None:
@@ -103,59 +96,31 @@ def atoms_read(condition: Condition) -> Iterator[int]:
 class Index(Generic[T]):
     """Values under conditions. Each is filed under its rarest true atom, on first use."""
 
-    __slots__ = ("_depth", "_filed", "_keys", "_unfiled", "entries")
+    __slots__ = ("_depth", "entries", "filed", "unfiled")
+    unfiled: list[tuple[Condition, T]]
 
     def __init__(self, entries: Sequence[tuple[Condition, T]], depth: int = 0) -> None:
         self.entries = entries
         self._depth = depth
-        self._unfiled = entries if len(entries) <= thresholds().few_conditions else None
-        self._filed: dict[int, list[tuple[Condition, T]] | Index[T]] = {}
-        self._keys: Atoms = frozenset()
+        self.filed: dict[int, tuple[Condition, T] | list[tuple[Condition, T]] | Index[T]] | None
+        self.filed = None
 
-    def _file(self) -> Sequence[tuple[Condition, T]]:
-        counts = Counter(chain.from_iterable(condition[0] for condition, _ in self.entries))
-        buckets: dict[int, list[tuple[Condition, T]]] = {}
-        unfiled = []
-        for entry in self.entries:
-            if not (true := entry[0][0]):
-                unfiled.append(entry)
-            elif (
-                key := true[0] if len(true) == 1 else min(true, key=counts.__getitem__)
-            ) in buckets:
-                buckets[key].append(entry)
-            else:
-                buckets[key] = [entry]
-        self._filed.update(buckets)
-        for key, bucket in buckets.items():
-            if (
-                len(bucket) > 2 * thresholds().few_conditions and self._depth < 2
-            ):  # file these by a second atom
-                rest = [
-                    ((tuple(atom for atom in true if atom != key), false, disjunctions), value)
-                    for (true, false, disjunctions), value in bucket
-                ]
-                self._filed[key] = Index(rest, self._depth + 1)
-        self._keys = frozenset(buckets)
-        self._unfiled = unfiled
-        return unfiled
+    def file(self) -> None:
+        """Fill in `filed`, and `unfiled`, which has the entries to try in every state."""
+        few = thresholds().few_conditions
+        if len(self.entries) <= few:
+            self.unfiled, self.filed = list(self.entries), {}
+            return
+        unfiled: list[tuple[Condition, T]] = []
+        filed = kernel.file_by_rarest(list(self.entries), unfiled)
+        if self._depth < 2 and len(filed) + 2 * few <= len(self.entries):
+            for atom, bucket in filed.items():
+                if isinstance(bucket, list) and len(bucket) > 2 * few:
+                    filed[atom] = Index(bucket, self._depth + 1)  # to be filed by a second atom
+        self.unfiled, self.filed = unfiled, filed
 
     def matches(self, state: Atoms) -> list[T]:
         """The values whose conditions hold."""
         found: list[T] = []
-        candidates = self._unfiled if self._unfiled is not None else self._file()
-        if keys := state & self._keys:
-            candidates = list(candidates)
-            for key in keys:
-                bucket = self._filed[key]
-                if isinstance(bucket, list):
-                    candidates += bucket
-                else:
-                    found += bucket.matches(state)
-        for (true, false, disjunctions), value in candidates:  # `satisfied`, without the call
-            if (
-                state.issuperset(true)
-                and (not false or state.isdisjoint(false))
-                and (not disjunctions or all(part.satisfied(state) for part in disjunctions))
-            ):
-                found.append(value)
+        kernel.collect(self, state, found)
         return found

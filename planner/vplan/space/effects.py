@@ -1,8 +1,9 @@
 """Ground effects, and the changes that they can make in a state."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from vplan.errors import TooLargeError
+from vplan.kernels import successors as kernel
 from vplan.space.conditions import ALWAYS, Atoms, Condition, Index, conjunction
 
 MAX_OUTCOMES = 100_000
@@ -12,7 +13,7 @@ Effect = tuple[
 ]
 """Adds, deletes, conditional effects, and independent ``oneof`` choices."""
 
-Change = tuple[Collection[int], Collection[int]]
+Change = tuple[tuple[int, ...], tuple[int, ...]]
 """The atoms added and the atoms deleted."""
 
 NO_EFFECT: Effect = ((), (), None, ())
@@ -20,29 +21,21 @@ NO_EFFECT: Effect = ((), (), None, ())
 
 def changes(effect: Effect, state: Atoms) -> list[Change]:
     """One change for each way that the choices can fall."""
-    adds: list[int] = []
-    deletes: list[int] = []
-    choices: list[tuple[Effect, ...]] = []
-    active = [effect]
-    for added, deleted, conditional, open_choices in active:
-        adds += added
-        deletes += deleted
-        choices += open_choices
-        if conditional is not None:
-            active += conditional.matches(state)
-    result: list[Change] = [(adds, deletes)]
-    for choice in choices:
-        options = [change for branch in choice for change in changes(branch, state)]
-        if len(result) * len(options) > 32:  # many choices often have few distinct results
-            result, options = _distinct(result), _distinct(options)
-            if len(result) * len(options) > MAX_OUTCOMES:
-                raise TooLargeError(f"has more outcomes than the limit of {MAX_OUTCOMES:,}")
-        result = [([*a, *b], [*c, *d]) for a, c in result for b, d in options]
-    return result
+    found: list[Change] = kernel.changes(effect, state, thin_out)
+    return found
+
+
+def thin_out(so_far: list[Change], options: list[Change]) -> tuple[list[Change], list[Change]]:
+    """Drop the repeats before two lists are multiplied: many choices often have few results."""
+    so_far, options = _distinct(so_far), _distinct(options)
+    if len(so_far) * len(options) > MAX_OUTCOMES:
+        raise TooLargeError(f"has more outcomes than the limit of {MAX_OUTCOMES:,}")
+    return so_far, options
 
 
 def _distinct(found: list[Change]) -> list[Change]:
-    return list({(frozenset(adds), frozenset(deletes)): None for adds, deletes in found})
+    sets = {(frozenset(adds), frozenset(deletes)): None for adds, deletes in found}
+    return [(tuple(adds), tuple(deletes)) for adds, deletes in sets]
 
 
 def parts(

@@ -85,6 +85,10 @@ class StateSpace(ABC):
         """What the action may have sensed on arriving in `state`; several if it is noisy."""
         return NOTHING_SENSED
 
+    def senses(self, action: str) -> bool:
+        """Whether `sensed` needs asking: false only if the action never senses anything."""
+        return True
+
     def can_see(self, atom: str) -> bool:
         """Whether a rule may test the atom with ``when``."""
         return True

@@ -2,12 +2,15 @@
 
 import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress, count
+from operator import itemgetter
 from typing import Any
 
 from vplan.errors import InputError, TooLargeError
+from vplan.kernels.successors import Stepper
 from vplan.space.conditions import Atoms, Index, satisfied
-from vplan.space.effects import changes
+from vplan.space.effects import changes, thin_out
 from vplan.space.facts import Fact, fact_name
 from vplan.space.interface import (
     NOTHING_SENSED,
@@ -33,32 +36,28 @@ class TaskSpace(StateSpace):
         self.observe = observe or default_observe(task)
         self._painter = painter
         self._actions = task.actions
-        self._names = list(task.actions)
-        self._applicable = Index([(a.precondition, n) for n, a in enumerate(task.actions.values())])
         self._derived = task.derived()
-        self._closed: dict[Atoms, Atoms] = {}
+        self._stepper = Stepper(tuple(task.strata), self._derived, thin_out)
+        self._derive: Callable[[Atoms], Atoms] = self._stepper.derive
+        self._atom_name = cache(lambda atom: fact_name(task.atoms[atom]))
         self._views: dict[Atoms, frozenset[str]] = {}
         self._declared = frozenset(task.observable or ())
         self._tracked: Atoms = frozenset()
         if self.observe == "tracked":
             self._tracked = frozenset(range(len(task.atoms))) - task.untracked() - self._derived
-        self._visible = self._tracked.union(
-            atom
-            for atom, fact in enumerate(task.atoms)
-            if self.observe == "all" or fact in self._declared
-        )
+        if self.observe == "all":
+            self._visible = frozenset(range(len(task.atoms)))
+        else:
+            declared = compress(count(), map(self._declared.__contains__, task.atoms))
+            self._visible = self._tracked.union(declared if self._declared else ())
 
-    def _derive(self, basic: Atoms) -> Atoms:
-        state = self._closed.get(basic)
-        if state is None:
-            state = basic
-            for rules, recursive in self.task.strata:
-                while not state.issuperset(heads := rules.matches(state)):
-                    state = state.union(heads)
-                    if not recursive:
-                        break
-            self._closed[basic] = state
-        return state
+    @cached_property
+    def _applicable(self) -> Index[int]:
+        return Index(list(zip(map(itemgetter(0), self._actions.values()), count())))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return list(self._actions)
 
     @cached_property
     def _initial(self) -> Sequence[Atoms]:
@@ -78,35 +77,21 @@ class TaskSpace(StateSpace):
         return self._derive(self.task.starts.draw(chance))
 
     def actions(self, state: Atoms) -> Sequence[str]:
-        return [self._names[number] for number in sorted(self._applicable.matches(state))]
+        return list(map(self._names.__getitem__, sorted(self._applicable.matches(state))))
 
     def successors(self, state: Atoms, action: str) -> Sequence[Atoms]:
-        found = self._actions.get(action)
-        if found is None or not satisfied(found.precondition, state):
+        if (found := self._actions.get(action)) is None:
             return ()
         try:
-            outcomes = changes(found.effect, state)
+            return self._stepper.successors(found, state)
         except TooLargeError as error:
             raise TooLargeError(f"the action {action} {error.cause}") from None
-        if self._derived:
-            basic, derive = state - self._derived, self._derive
-            states = [derive(basic.difference(gone).union(new)) for new, gone in outcomes]
-        else:
-            states = [
-                state.difference(gone).union(new) if new or gone else state
-                for new, gone in outcomes
-            ]
-        return states if len(states) == 1 else list(dict.fromkeys(states))
 
     def is_goal(self, state: Atoms) -> bool:
         return self.task.goal is not None and satisfied(self.task.goal, state)
 
     def _named(self, atoms: Iterable[int]) -> frozenset[str]:
-        return frozenset(map(self._atom_names.__getitem__, atoms))
-
-    @cached_property
-    def _atom_names(self) -> list[str]:
-        return list(map(fact_name, self.task.atoms))
+        return frozenset(map(self._atom_name, atoms))
 
     def seen(self, state: Atoms) -> frozenset[str]:
         visible = state & self._visible
@@ -120,6 +105,9 @@ class TaskSpace(StateSpace):
             return NOTHING_SENSED
         return (tuple((atom, bool(test and satisfied(test, state))) for atom, test in senses),)
 
+    def senses(self, action: str) -> bool:
+        return bool(self._actions[action].senses)
+
     def describe(self, state: Atoms) -> str:
         return " ".join(sorted(self._named(state - self._derived))) or "(no atom is true)"
 
@@ -128,12 +116,14 @@ class TaskSpace(StateSpace):
 
     @cached_property
     def _numbers(self) -> dict[Fact, int]:
-        return {fact: atom for atom, fact in enumerate(self.task.atoms)}
+        return dict(zip(self.task.atoms, count()))
 
     def can_see(self, atom: str) -> bool:
-        if (fact := _fact(atom)) in self._numbers:
+        if (fact := _fact(atom)) in self._declared:
+            return True
+        if fact in self._numbers:
             return self._numbers[fact] in self._visible
-        return fact in self._declared or (self.observe != "declared" and self.task.is_fact(fact))
+        return self.observe != "declared" and self.task.is_fact(fact)
 
     @cached_property
     def _sensable(self) -> set[str]:

@@ -1,12 +1,14 @@
 """Turn formulas and effects into ground ones, for all rows of a table of bindings at once."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from array import array
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import compress
+from itertools import chain, compress, count, pairwise, repeat
 from typing import TypeVar, cast
 
-from vplan.inputs.pddl.joins import Joiner, Row, Table
+from vplan.inputs.pddl.atoms import AtomTable
+from vplan.inputs.pddl.joins import Joiner
 from vplan.inputs.pddl.model import (
     And,
     Clause,
@@ -19,50 +21,31 @@ from vplan.inputs.pddl.model import (
     free_variables,
     used_variables,
 )
+from vplan.inputs.pddl.tables import RowSet, Table, zipped
+from vplan.kernels.tables import group, pick, where
 from vplan.space.conditions import ALWAYS, Condition, Index, conjunction, disjunction
 from vplan.space.effects import NO_EFFECT, Effect
-from vplan.space.facts import Fact
 
 T = TypeVar("T")
 
 
-class _Numbers(dict[Row, int]):
-    """The numbers of one predicate's atoms, each given out on first use."""
-
-    def __init__(self, predicate: str, atoms: list[Fact]) -> None:
-        self._predicate = predicate
-        self._atoms = atoms
-
-    def __missing__(self, row: Row) -> int:
-        number = self[row] = len(self._atoms)
-        self._atoms.append((self._predicate, *row))
-        return number
-
-
 class Instantiator:
-    """Numbers the atoms as it meets them, in `atoms`.
+    """`constant` has the predicates that no effect changes.
 
-    `constant` has each predicate that no effect changes, with its rows that always hold;
-    `open_rows` has those of its rows that hold in some initial states.
+    `open_rows` has those of their rows that hold in some initial states only.
     """
 
     def __init__(
         self,
         joiner: Joiner,
-        constant: Mapping[str, Mapping[Row, None]],
-        open_rows: Mapping[str, Mapping[Row, None]],
+        atoms: AtomTable,
+        constant: Collection[str],
+        open_rows: Mapping[str, RowSet],
     ) -> None:
-        self.joiner = joiner
-        self.atoms: list[Fact] = []
+        self._joiner = joiner
+        self._atoms = atoms
         self._constant = constant
         self._open = open_rows
-        self._numbers: dict[str, _Numbers] = {}
-
-    def numbers(self, predicate: str) -> Mapping[Row, int]:
-        """The atoms of a predicate by their arguments."""
-        if predicate not in self._numbers:
-            self._numbers[predicate] = _Numbers(predicate, self.atoms)
-        return self._numbers[predicate]
 
     def _changes(self, formula: Formula) -> bool:
         return (
@@ -71,40 +54,43 @@ class Instantiator:
             and formula.predicate not in self._constant
         )
 
-    def _atom_rows(self, literals: Iterable[Literal], table: Table) -> Sequence[tuple[int, ...]]:
-        columns = [
-            map(self.numbers(literal.predicate).__getitem__, table.select(literal.terms))
+    def _columns(
+        self, literals: Iterable[Literal], positive: bool, table: Table
+    ) -> "list[array[int]]":
+        """The atoms of the literals that have one sign."""
+        return [
+            self._atoms.column(literal.predicate, self._joiner.objects.select(table, literal.terms))
             for literal in literals
+            if literal.positive == positive
         ]
-        return list(zip(*columns, strict=True)) if columns else [()] * len(table.rows)
 
     def solve(
         self, table: Table, variables: Sequence[Variable], conditions: Iterable[Formula]
     ) -> tuple[Table, list[Condition]]:
         """Extend the table with the bindings that can meet the conditions, and ground those."""
-        table, unsettled = self.joiner.extend(table, variables, conditions)
+        table, unsettled = self._joiner.extend(table, variables, conditions)
         ground = self.conditions(And(tuple(unsettled)), table)
-        if None in ground:
-            table = Table(table.variables, list(compress(table.rows, ground)))
-            return table, [condition for condition in ground if condition]
+        if not all(ground):
+            return table.take(array("i", compress(count(), ground))), list(filter(None, ground))
         return table, cast("list[Condition]", ground)
 
     def conditions(self, formula: Formula, table: Table) -> list[Condition | None]:
         """A formula for each row; None where it cannot hold."""
-        if not table.rows:
+        if not table.size:
             return []
+        if formula != And() and self._joiner.decides(formula):
+            return self._settled(formula, table)
         if isinstance(formula, Or):
             columns = [self.conditions(part, table) for part in formula.parts]
-            return [*map(disjunction, zip(*columns, strict=True))] or [None] * len(table.rows)
+            return [*map(disjunction, zip(*columns, strict=True))] or [None] * table.size
         if isinstance(formula, Exists):
             return _shared(table, formula, partial(self._exists, formula))
         if isinstance(formula, Literal) and not self._changes(formula):
             return self._unchanging(formula, table)
         parts = conjuncts(formula)
         fluents = [part for part in parts if isinstance(part, Literal) and self._changes(part)]
-        true = self._atom_rows((part for part in fluents if part.positive), table)
-        false = self._atom_rows((part for part in fluents if not part.positive), table)
-        plain: list[Condition | None] = [(t, f, ()) for t, f in zip(true, false, strict=True)]
+        true, false = (self._columns(fluents, sign, table) for sign in (True, False))
+        plain = cast("list[Condition | None]", self._atoms.conditions(true, false, table.size))
         others = [self.conditions(part, table) for part in parts if not self._changes(part)]
         if not others:
             return plain
@@ -115,14 +101,20 @@ class Instantiator:
             ]
         return [*map(conjunction, zip(plain, *others, strict=True))]
 
+    def _settled(self, formula: Formula, table: Table) -> list[Condition | None]:
+        result: list[Condition | None] = [None] * table.size
+        for row in self._joiner.holding(formula, table):
+            result[row] = ALWAYS
+        return result
+
     def _unchanging(self, literal: Literal, table: Table) -> list[Condition | None]:
-        result = [ALWAYS if true else None for true in self.joiner.truths(literal, table)]
-        if open_rows := self._open.get(literal.predicate):
-            numbers = self.numbers(literal.predicate)
-            for position, row in enumerate(table.select(literal.terms)):
-                if row in open_rows:
-                    atom = (numbers[row],)
-                    result[position] = (atom, (), ()) if literal.positive else ((), atom, ())
+        """A literal over a constant predicate that has open rows."""
+        result = self._settled(literal, table)
+        arguments = self._joiner.objects.select(table, literal.terms)
+        rows = where(self._open[literal.predicate].find(arguments), True)
+        column = self._atoms.column(literal.predicate, arguments.take(rows))
+        for row, atom in zip(rows, self._atoms.tuples([column], len(rows)), strict=True):
+            result[row] = (atom, (), ()) if literal.positive else ((), atom, ())
         return result
 
     def _exists(self, formula: Exists, table: Table) -> list[Condition | None]:
@@ -138,25 +130,30 @@ class Instantiator:
 
     def effects(self, effect: Sequence[Clause], table: Table) -> list[Effect]:
         """An effect for each row."""
-        if not table.rows or not effect:
-            return [NO_EFFECT] * len(table.rows)
+        if not table.size or not effect:
+            return [NO_EFFECT] * table.size
         columns = [
-            _shared(table, clause, partial(self._clause, clause))
-            if clause.variables or clause.conditions
-            else self._body(clause, table)
+            _shared(
+                table,
+                clause,
+                partial(
+                    self._clause if clause.variables or clause.conditions else self._body, clause
+                ),
+            )
             for clause in map(self._sharpened, effect)
         ]
         return columns[0] if len(columns) == 1 else [*map(_combined, zip(*columns, strict=True))]
 
     def _body(self, clause: Clause, table: Table) -> list[Effect]:
-        adds = self._atom_rows((part for part in clause.literals if part.positive), table)
-        deletes = self._atom_rows((part for part in clause.literals if not part.positive), table)
-        columns = [
+        adds, deletes = (
+            self._atoms.tuples(self._columns(clause.literals, sign, table), table.size)
+            for sign in (True, False)
+        )
+        choices = [
             zip(*(self.effects(branch, table) for branch in choice), strict=True)
             for choice in clause.choices
         ]
-        choices = zip(*columns, strict=True) if columns else [()] * len(adds)
-        return [(a, d, None, c) for a, d, c in zip(adds, deletes, choices, strict=True)]
+        return list(zip(adds, deletes, repeat(None), zipped(choices, table.size)))
 
     def _clause(self, clause: Clause, table: Table) -> list[Effect]:
         wider, ground = self.solve(table, clause.variables, clause.conditions)
@@ -190,7 +187,7 @@ class Instantiator:
         variables = clause.variables
         if not clause.choices:  # a choice is made anew for each binding, even of an unused variable
             used = used_variables(clause)
-            variables = tuple(v for v in variables if v in used or not self.joiner.range(v))
+            variables = tuple(v for v in variables if v in used or not self._joiner.range(v))
         return replace(clause, variables=variables, conditions=tuple(dict.fromkeys(conditions)))
 
 
@@ -199,19 +196,18 @@ def _shared(table: Table, item: Formula | Clause, ground: Callable[[Table], list
     free = free_variables(item)
     if len(free) == len(table.variables):
         return ground(table)
-    narrow = table.project(v for v in table.variables if v in free)
-    results = dict(zip(narrow.rows, ground(narrow), strict=True))
-    return [results[row] for row in table.select(narrow.variables)]
+    narrow, rows = table.project(v for v in table.variables if v in free)
+    return pick(ground(narrow), rows)
 
 
 def _grouped(table: Table, wider: Table, values: list[T]) -> Iterable[list[T]]:
     """For each row of a table, the values of the wider table's rows that extend it."""
-    if len(table.rows) == 1:
+    if table.size == 1:
         return [values]
-    groups: dict[Row, list[T]] = {row: [] for row in table.rows}
-    for row, value in zip(wider.select(table.variables), values, strict=True):
-        groups[row].append(value)
-    return groups.values()
+    owners = RowSet(len(table.variables), table.rows).find(wider.over(table.variables))
+    first, rows = group(owners, table.size)
+    ordered = pick(values, rows)
+    return (ordered[start:end] for start, end in pairwise(first))
 
 
 def _combined(effects: Sequence[Effect]) -> Effect:
@@ -229,9 +225,5 @@ def _combined(effects: Sequence[Effect]) -> Effect:
             )
         ]
         conditional = Index(entries)
-    return (
-        tuple(atom for effect in real for atom in effect[0]),
-        tuple(atom for effect in real for atom in effect[1]),
-        conditional,
-        tuple(choice for effect in real for choice in effect[3]),
-    )
+    adds, deletes, _, choices = zip(*real, strict=True)
+    return (*chain(*adds),), (*chain(*deletes),), conditional, (*chain(*choices),)

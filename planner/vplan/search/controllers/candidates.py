@@ -62,15 +62,22 @@ class Trial:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        initial = context.explored.space.initial_states()
+        space, wanted = context.explored.space, thresholds().sampled_starts
+        if space.listable():
+            initial = space.initial_states()
+            spread = [*initial[:: max(1, len(initial) // wanted)], initial[-1]]
+        else:
+            from random import Random
+
+            chance = Random(context.options.seed)
+            initial = spread = [space.draw_start(chance) for _ in range(wanted)]
         self._initial = set(initial)
-        spread = [*initial[:: max(1, len(initial) // thresholds().sampled_starts)], initial[-1]]
         self.starts = dict.fromkeys(map(context.explored.number, spread))
         self.steps: float = thresholds().run_steps
         """How far a sample is followed."""
 
     def is_initial(self, state: int) -> bool:
-        """Whether an execution may start in a state."""
+        """Whether a state is known to be initial. Of countless starts, only those met are."""
         return self._context.explored.states[state] in self._initial
 
     def judge(
@@ -89,6 +96,7 @@ class Trial:
             if verdict := context.validate(plan):
                 return plan
             start = explored.number(failing_states(verdict)[0])
+            self._initial.add(explored.states[start])
             if execution.steps > self.steps:
                 self.steps *= 4
             else:

@@ -49,6 +49,8 @@ class Envelope(Strategy):
 
     def _whole_is_listed(self, memory: int) -> bool:
         explored = self._explored
+        if not explored.space.listable():
+            return False
         budget = 4 * (self._work + thresholds().round_work * min(memory, 3) ** 2)
         guess = explored.space.count_starts() * len(explored.actions(next(iter(self._inside))))
         if self._whole is None and guess <= budget:
