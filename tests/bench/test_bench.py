@@ -10,12 +10,18 @@ from pathlib import Path
 
 import psutil
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import vplan
 from vplan import bench
+from vplan.bench.jobs import Job, read_files, run_job
+from vplan.bench.results import VERDICTS
+from vplan.bench.suites import read_suite
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "results-1.jsonl"
 RESULTS = Path("out/results.jsonl")
+SETTINGS = {"semantics": "strong-cyclic", "time_limit": 60, "ram_limit": 2**30}
 
 
 def records():
@@ -139,6 +145,7 @@ class Done:
 """
 
 
+@pytest.mark.long
 def test_a_cluster_survives_a_killed_worker(spawn):
     distributed = pytest.importorskip("distributed")
     Path("slow.py").write_text(SLOW)
@@ -167,3 +174,97 @@ def test_a_cluster_survives_a_killed_worker(spawn):
     assert sorted((r["row"], r["status"]) for r in records()) == [
         (f"slow.py {n}", "solved") for n in range(1, 6)
     ]
+
+
+def rows_of(text, semantics="strong-cyclic"):
+    Path("suite.tsv").write_text(text, "utf-8")
+    return read_suite("suite.tsv", semantics).rows
+
+
+def test_an_empty_cell_does_not_hide_the_expected_verdict():
+    text = "domain\tinstance\texpected\tstrong_cyclic\ncomb\t2\tnone\t\ncomb\t3\tnone\tplan\n"
+    assert [row.expected for row in rows_of(text)] == ["none", "plan"]
+    assert [row.expected for row in rows_of(text, "strong")] == ["none", "none"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("domain,instance,expect\ncomb,2,none", "did you mean 'expected'"),
+        ("domain,instance,expected,expected\ncomb,2,none,", "two columns"),
+        ("domain,instance,expected\ncomb,2,,none", "past the last column"),
+        ('domain,instance,expected\ncomb,"2,none\ncomb,3,none', "quotation mark"),
+    ],
+)
+def test_a_verdict_that_would_be_passed_over_is_refused(text, message):
+    with pytest.raises(vplan.InputError, match=message):
+        rows_of(text)
+
+
+def test_a_row_names_one_of_a_files_problems():
+    domain, instance = vplan.generate("comb", 2)
+    Path("all.pddl").write_text(domain + instance + vplan.generate("comb", 3)[1])
+    [row] = rows_of("domain\tinstance\tproblem\nall.pddl\t\tcomb-3\n")
+    job = Job(row, "auto", 0, SETTINGS, read_files(row, Path()))
+    assert run_job(job)["plan"]["problem"] == "comb-3"
+
+
+def test_a_run_that_is_ended_from_outside_is_no_timeout():
+    Path("end.py").write_text("import os, signal\nos.kill(os.getpid(), signal.SIGTERM)")
+    [row] = rows_of("domain\tinstance\nend.py\t\n")
+    assert run_job(Job(row, "auto", 0, SETTINGS, read_files(row, Path()))) is None
+
+
+def test_the_report_does_not_replace_the_suite(cli):
+    suite(("comb", "2", "plan"), name="table.csv")
+    result = cli("bench", "table.csv", "--out", ".")
+    assert (result.exit_code, "would replace table.csv" in result.stderr) == (31, True)
+
+
+def test_the_families_suite_has_the_papers_rows_and_smaller_ones():
+    rows = {row.name: row.expected for row in read_suite("families", "strong-cyclic").rows}
+    table = {row.name: row.expected for row in read_suite("table1", "strong-cyclic").rows}
+    assert (len(rows), table.items() <= rows.items(), None in rows.values()) == (108, True, False)
+
+
+@pytest.mark.long
+def test_the_verdicts_of_the_families_suite():
+    for row in read_suite("families", "strong-cyclic").rows:
+        result = vplan.solve(row.domain, row.instance)
+        assert VERDICTS[result.status] == row.expected, row.name
+
+
+PIECES = [*'\t\n\r,;"#/\\?\0 é', "domain", "instance", "expected", "none", "quick", "x" * 300]
+
+
+@pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.long)])
+def test_any_suite_is_read_or_refused(count):
+    sample = "domain\tinstance\texpected\tgoal_states\ncomb\t2\tplan\nm.pomdp\t\t?\ta,b\n"
+    splices = st.tuples(st.integers(0, 70), st.integers(0, 9), st.sampled_from(PIECES) | st.text())
+
+    @settings(max_examples=count, derandomize=True, database=None, deadline=None)
+    @given(st.sampled_from("\t,;"), st.lists(splices, max_size=5))
+    def check(delimiter, edits):
+        text = sample.replace("\t", delimiter)
+        for place, length, piece in edits:
+            text = text[:place] + piece + text[place + length :]
+        try:
+            rows = rows_of(text)
+        except vplan.InputError as error:
+            assert error.file == "suite.tsv"
+        else:
+            assert len({row.name for row in rows}) == len(rows) > 0
+            assert not any(read_files(row, Path()) for row in rows)
+
+    check()
+
+
+def test_a_damaged_result_is_refused(cli):
+    RESULTS.parent.mkdir()
+    good = json.loads(SAMPLE.read_text().splitlines()[0])
+    for key in "row", "stats", "wall_seconds", "settings", "versions", "machine":
+        RESULTS.write_text(json.dumps(good | {key: []}) + "\n")
+        assert cli("bench", "table1-quick", "--out", "out").exit_code == 31
+    RESULTS.write_text("notes of mine")
+    assert cli("bench", "table1-quick", "--out", "out").exit_code == 31
+    assert RESULTS.read_text() == "notes of mine"

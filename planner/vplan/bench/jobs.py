@@ -20,8 +20,9 @@ from typing import Any
 
 from vplan.bench.methods import METHODS
 from vplan.bench.suites import GRID, Row
-from vplan.errors import VplanError
-from vplan.files import MAX_FILE_BYTES
+from vplan.errors import InputError, VplanError
+from vplan.files import read_bytes, system_name
+from vplan.limits.signals import out_of_time
 from vplan.search.shared.result import Result
 from vplan.status import INTERRUPTED, Status
 
@@ -30,6 +31,8 @@ GRACE_SECONDS = 15
 """How long past its limit a process may live before it is killed from outside."""
 
 Record = dict[str, Any]
+Files = Mapping[str, bytes | VplanError]
+"""A row's domain and instance where they are files: the contents, or why there are none."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Job:
     method: str
     repeat: int
     settings: Mapping[str, Any]
-    files: Mapping[str, bytes]
+    files: Files
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -48,35 +51,48 @@ class Job:
         return self.row.name, self.method, self.repeat
 
 
-def read_files(row: Row, folder: Path) -> dict[str, bytes]:
-    """The contents of the row's domain and instance, where they are files."""
-    files = {}
-    for role, name in ("domain", row.domain), ("instance", row.instance):
-        with suppress(OSError, ValueError), open(folder / name, "rb") as stream:
-            files[role] = stream.read(MAX_FILE_BYTES + 1)
+def paths(row: Row, folder: Path) -> dict[str, str]:
+    """The row's domain and instance, where they are files."""
+    names = {"domain": row.domain, "instance": row.instance}
+    found = {role: system_name(folder / name) for role, name in names.items()}
+    return {role: os.path.abspath(path) for role, path in found.items() if os.path.isfile(path)}
+
+
+def read_files(row: Row, folder: Path) -> Files:
+    """What a job has to carry."""
+    files: dict[str, bytes | VplanError] = {}
+    for role, path in paths(row, folder).items():
+        try:
+            files[role] = read_bytes(path)
+        except VplanError as error:
+            files[role] = error
     return files
 
 
-def digest(files: Mapping[str, bytes]) -> str:
+def digest(files: Files) -> str:
     """A fingerprint of a row's files."""
-    return hashlib.sha256(b"".join(hashlib.sha256(f).digest() for f in files.values())).hexdigest()
+    contents = (file if isinstance(file, bytes) else b"" for file in files.values())
+    return hashlib.sha256(b"".join(hashlib.sha256(f).digest() for f in contents)).hexdigest()
 
 
 def run_job(job: Job) -> Record | None:
-    """The record of a run, whatever became of it; None if Ctrl-C cut it short."""
-    with tempfile.TemporaryDirectory(prefix="vplan-bench-") as folder:
-        try:
-            command = _command(job, Path(folder))
-        except VplanError as error:
-            return record(job, Result(error.status, reason=str(error)).to_dict())
-        start = time.perf_counter()
-        try:
-            timeout = job.settings["time_limit"] + GRACE_SECONDS
-            done = subprocess.run(command, cwd=folder, capture_output=True, timeout=timeout)
-        except subprocess.TimeoutExpired:
-            return record(job, Result(Status.TIMEOUT, reason="killed").to_dict(), timeout)
-        seconds = time.perf_counter() - start
-    if done.returncode in (INTERRUPTED, -signal.SIGINT) or b"KeyboardInterrupt" in done.stderr:
+    """The record of a run, whatever became of it; None if a signal from outside cut it short."""
+    timeout = job.settings["time_limit"] + GRACE_SECONDS
+    try:
+        with tempfile.TemporaryDirectory(prefix="vplan-bench-") as folder:
+            command = list(map(system_name, _command(job, Path(folder))))
+            start = time.perf_counter()
+            done = subprocess.run(
+                command, cwd=folder, input=b"", capture_output=True, timeout=min(timeout, 1e6)
+            )
+            seconds = time.perf_counter() - start
+    except VplanError as error:
+        return record(job, Result(error.status, reason=str(error)).to_dict())
+    except subprocess.TimeoutExpired:
+        return record(job, Result(Status.TIMEOUT, reason="killed").to_dict(), timeout)
+    except OSError as error:  # no fault of the row's, so it is left to be run again
+        raise InputError(f"cannot run '{job.row.name[:100]}': {error.strerror}") from None
+    if _was_stopped(done):
         return None
     try:
         result = json.loads(done.stdout.splitlines()[-1])
@@ -87,6 +103,16 @@ def run_job(job: Job) -> Record | None:
         if done.returncode == 2:  # the method does not go with the row or the semantics
             result["status"] = str(Status.UNSUPPORTED)
     return record(job, result, seconds)
+
+
+def _was_stopped(done: "subprocess.CompletedProcess[bytes]") -> bool:
+    """A run takes SIGTERM for the end of its time, which here would be a false timeout."""
+    signs = [str(out_of_time(number)).encode() for number in (signal.SIGTERM, signal.SIGHUP)]
+    return (
+        done.returncode in (INTERRUPTED, -signal.SIGINT, -signal.SIGTERM)
+        or b"KeyboardInterrupt" in done.stderr
+        or any(sign in done.stdout for sign in signs)
+    )
 
 
 def _command(job: Job, folder: Path) -> list[str]:
@@ -105,11 +131,13 @@ def _command(job: Job, folder: Path) -> list[str]:
         return [sys.executable, "-m", "vplan", "sat", *options, "grid.cnf"]
     names = {"domain": row.domain, "instance": row.instance}
     for role, content in job.files.items():
+        if isinstance(content, VplanError):
+            raise content
         (folder / role).mkdir()
-        names[role] = f"{role}/{Path(names[role]).name}"
+        names[role] = system_name(f"{role}/{Path(names[role]).name}")
         (folder / names[role]).write_bytes(content)
-    options += ["--semantics", settings["semantics"]]
-    options += [f"--goal-states={row.goal_states}"] if row.goal_states else []
+    options += ["--quiet", "--semantics", settings["semantics"]]
+    options += [f"{flag}={value}" for flag, value in row.source.items()]
     return [sys.executable, "-m", "vplan", "solve", *options, "--", *filter(None, names.values())]
 
 

@@ -4,6 +4,7 @@ import io
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
@@ -39,12 +40,13 @@ def _scatter(results: Results, first: str, second: str, limit: float) -> Figure:
     figure = Figure(figsize=(4.4, 4.6), layout="constrained")
     axes, beyond = figure.subplots(), 1.5 * limit
     groups = defaultdict(list)
+    few = len({row.domain for row in results.rows}) <= len(_MARKERS)
     for row in results.rows:
         if results.median(row, first) and results.median(row, second):
             times = (results.seconds(row, method) or beyond for method in (first, second))
-            groups[row.domain if row.printed else "rows"].append(tuple(times))
+            groups[Path(row.domain).stem if few else "rows"].append(tuple(times))
     for (name, points), marker in zip(groups.items(), cycle(_MARKERS)):
-        label = "".join(filter(str.isalnum, name))[:20]  # matplotlib reads $ and _ as markup
+        label = "".join(filter(str.isalnum, name))[:20] or "rows"  # $ and _ would be markup
         axes.scatter(*zip(*points, strict=True), marker=marker, label=label, alpha=0.75)
     span = min(0.1, limit / 10), 2.2 * limit
     axes.plot(span, span, color="grey", linewidth=0.8)

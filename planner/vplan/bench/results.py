@@ -21,7 +21,7 @@ class Results:
         for record in records:
             self._runs[record["row"]][record["method"]].append(record)
         listed = {row.name: row for row in suite.rows if row.name in self._runs}
-        unlisted = [Row(name, "", "", None, {}) for name in self._runs if name not in listed]
+        unlisted = [Row(name, "", {}, None, {}) for name in self._runs if name not in listed]
         self.rows = [*listed.values(), *unlisted]
         used = dict.fromkeys(record["method"] for record in records)
         self.methods = [method for method in {**METHODS, **used} if method in used]

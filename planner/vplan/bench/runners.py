@@ -50,6 +50,8 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None, Non
                 found = future.result()
             except distributed.KilledWorker:
                 found = record(futures[future], crash("each worker that ran it died"))
+            except InputError:
+                raise
             except Exception as error:
                 raise InputError(f"the cluster failed: {error!r}; run again to resume") from None
             if found is None:  # its worker was being shut down

@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,8 +12,27 @@ from vplan.bench.jobs import FORMAT, Record
 from vplan.errors import InputError
 from vplan.version import VERSION
 
-_KEYS = {"row", "method", "repeat", "status", "stats", "wall_seconds", "settings", "input"}
-_KEYS |= {"versions", "machine"}
+_NUMBER = (int, float)
+_SHAPE = {
+    "row": str,
+    "method": str,
+    "repeat": int,
+    "status": str,
+    "stats": {"seconds": dict},
+    "wall_seconds": (*_NUMBER, type(None)),
+    "settings": {"time_limit": _NUMBER, "ram_limit": _NUMBER, "semantics": str},
+    "input": str,
+    "versions": {"vplan": str},
+    "machine": {"system": str, "processor": str, "cores": object, "ram": _NUMBER},
+}
+
+
+def _has_shape(value: Any, shape: Any) -> bool:
+    if not isinstance(shape, dict):
+        return isinstance(value, shape)
+    return isinstance(value, dict) and all(
+        key in value and _has_shape(value[key], inner) for key, inner in shape.items()
+    )
 
 
 class Store:
@@ -39,7 +59,8 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
+        with suppress(OSError):  # all that could be written has been, and the rest reported
+            self._file.close()
 
     def _read(self) -> list[Record]:
         self._file.seek(0)
@@ -52,6 +73,8 @@ class Store:
                     raise InputError(
                         "this line is damaged; mend or remove it", self._name, number
                     ) from None
+                if line[:12] != b'{"format": "'[: len(line)]:
+                    raise InputError("this is no result of 'vplan bench'", self._name) from None
                 self._file.truncate(self._file.tell() - len(line))  # a kill cut it short
                 return records
         if lines[-1]:
@@ -64,7 +87,7 @@ class Store:
             raise InputError(
                 f"the results are in a newer format, {found}; upgrade vplan", self._name, line
             )
-        if found != FORMAT or not record.keys() >= _KEYS:
+        if found != FORMAT or not _has_shape(record, _SHAPE):
             raise InputError("this line is no result of 'vplan bench'", self._name, line)
         return dict(record)
 
@@ -90,8 +113,11 @@ class Store:
 
     def append(self, record: Record) -> Record:
         """Add one result."""
-        self._file.write(json.dumps(record).encode() + b"\n")
-        self._file.flush()
-        os.fsync(self._file.fileno())
+        try:
+            self._file.write(json.dumps(record).encode() + b"\n")
+            self._file.flush()
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise InputError(f"cannot write it: {error.strerror}", self._name) from None
         self.records.append(record)
         return record

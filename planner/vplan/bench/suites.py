@@ -2,9 +2,11 @@
 
 import csv
 import io
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from importlib.resources import files
 from pathlib import Path
@@ -13,20 +15,25 @@ from vplan.bench.methods import ACYCLICITY, METHODS, OURS
 from vplan.errors import InputError, OptionError, did_you_mean
 from vplan.files import read_text
 
-BUILT_IN = ("table1", "table2", "table1-quick", "table2-quick")
+BUILT_IN = ("table1", "table2", "table1-quick", "table2-quick", "families")
 GRID = "hamiltonian"
 """The domain of a row that is a Hamiltonian grid and not a planning problem."""
 
 _VERDICTS = {"plan": "plan", "none": "none", "sat": "plan", "unsat": "none", "?": None, "": None}
+_SOURCE_COLUMNS = ("goal_states", "property", "constants", "problem")
+_COLUMNS = ("domain", "instance", "expected", "strong_cyclic", "strong", *_SOURCE_COLUMNS)
 
 
 @dataclass(frozen=True)
 class Row:
-    """`expected` is "plan", "none" or None. `printed` has the paper's figures by column."""
+    """`source` has the options that complete the problem, such as ``--goal-states``.
+
+    `expected` is "plan", "none" or None. `printed` has the paper's figures by column.
+    """
 
     domain: str
     instance: str
-    goal_states: str
+    source: Mapping[str, str]
     expected: str | None
     printed: Mapping[str, str]
     quick: bool = False
@@ -34,7 +41,7 @@ class Row:
     @property
     def name(self) -> str:
         """What identifies the row in results."""
-        return " ".join(filter(None, (self.domain, self.instance, self.goal_states)))
+        return " ".join(filter(None, (self.domain, self.instance, *self.source.values())))
 
 
 @dataclass(frozen=True)
@@ -65,11 +72,11 @@ def read_suite(name: str, semantics: str) -> Suite:
     if name in BUILT_IN:
         table, quick, _ = name.partition("-quick")
         path = Path(str(files("vplan_instances") / f"{table}.tsv"))
-        methods = list(METHODS if table == "table1" else ACYCLICITY | OURS)
+        methods = list(ACYCLICITY | OURS if table == "table2" else METHODS)
         rows = [row for row in _rows(path, semantics) if row.quick or not quick]
         return Suite(name, path.parent, rows, methods, 10 if quick else 1800)
     path = Path(name)
-    if not path.suffix and not path.exists():
+    if not path.suffix and not os.path.exists(path):
         raise InputError(
             f"there is no such file; the built-in suites are {', '.join(BUILT_IN)}", name
         )
@@ -82,38 +89,60 @@ def _table(path: Path) -> list[tuple[int, dict[str, str]]]:
     for delimiter in "\t,;":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter)
         try:
-            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            for cells in reader:
+                header = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
+                if {"domain", "instance"} <= set(header):
+                    _check_header(header, str(path), reader.line_num)
+                    return [
+                        (reader.line_num, _by_column(header, row, str(path), reader.line_num))
+                        for row in reader
+                        if "".join(row).strip() and not row[0].lstrip().startswith("#")
+                    ]
         except csv.Error as error:
             raise InputError(str(error), str(path), reader.line_num) from None
-        for position, (_, cells) in enumerate(lines):
-            header = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
-            if {"domain", "instance"} <= set(header):
-                return [
-                    (line, dict(zip(header, row, strict=False)))
-                    for line, row in lines[position + 1 :]
-                    if any(row) and not row[0].startswith("#")
-                ]
     raise InputError("expected a header with the columns domain and instance", str(path), 1)
+
+
+def _check_header(header: list[str], file: str, line: int) -> None:
+    """Other columns are the user's own, but one that is passed over could hide a contradiction."""
+    lacking = [column for column in _COLUMNS if column not in header]
+    for name in header:
+        if name in _COLUMNS and header.count(name) > 1:
+            raise InputError(f"there are two columns '{name}'", file, line)
+        if name not in _COLUMNS and (meant := get_close_matches(name, lacking, 1, 0.85)):
+            raise InputError(f"unknown column '{name}'; did you mean '{meant[0]}'?", file, line)
+
+
+def _by_column(header: list[str], row: list[str], file: str, line: int) -> dict[str, str]:
+    cells = [cell.strip() for cell in row]
+    if any(_VERDICTS.get(cell.lower()) for cell in cells[len(header) :]):
+        raise InputError("the row has a verdict past the last column", file, line)
+    found = dict(zip(header, cells, strict=False))
+    if any("\n" in found.get(column, "") for column in _COLUMNS):
+        raise InputError("a cell runs over several lines; is a quotation mark open?", file, line)
+    return found
 
 
 def _rows(path: Path, semantics: str) -> list[Row]:
     rows: dict[str, Row] = {}
     for line, cells in _table(path):
-        verdict = cells.get(semantics.replace("-", "_"), cells.get("expected", "")).lower()
+        verdict = (cells.get(semantics.replace("-", "_")) or cells.get("expected", "")).lower()
         if verdict not in _VERDICTS:
             raise InputError(
                 f"the verdict must be plan, none or ?, not '{verdict}'", str(path), line
             )
         domain, instance = (cells.get(key, "").replace("\\", "/") for key in ("domain", "instance"))
-        if not domain or not (instance or domain.lower().endswith((".pomdp", ".py"))):
+        if not domain or not (instance or "." in domain or os.path.isfile(path.parent / domain)):
             raise InputError("the row needs a domain and an instance", str(path), line)
         printed = {
             key.removeprefix("paper_").replace("_", "-"): value
             for key, value in cells.items()
             if key.startswith("paper_") and value
         }
-        goal_states, quick = cells.get("goal_states", ""), cells.get("quick") == "yes"
-        row = Row(domain, instance, goal_states, _VERDICTS[verdict], printed, quick)
+        source = {f"--{key.replace('_', '-')}": cells.get(key, "") for key in _SOURCE_COLUMNS}
+        source = {flag: value for flag, value in source.items() if value}
+        quick = cells.get("quick") == "yes"
+        row = Row(domain, instance, source, _VERDICTS[verdict], printed, quick)
         if rows.setdefault(row.name, row) != row:
             raise InputError(f"'{row.name}' is listed twice, differently", str(path), line)
     if not rows:

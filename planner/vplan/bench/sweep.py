@@ -1,6 +1,5 @@
 """Run what a suite still lacks, and report on all of it."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -8,15 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vplan.bench import runners
-from vplan.bench.jobs import Job, Record, digest, read_files
+from vplan.bench.jobs import Job, Record, digest, paths, read_files
 from vplan.bench.methods import METHODS
 from vplan.bench.results import Results
 from vplan.bench.store import Store
 from vplan.bench.suites import read_suite
 from vplan.errors import OptionError, check_choice
-from vplan.files import StrPath
+from vplan.files import StrPath, check_writable, system_name
 from vplan.limits import Limits
 from vplan.search.shared.options import check_modes
+
+REPORT_FILES = ("report.html", "table.csv", "table.md", "solver.csv")
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,13 @@ def run(
     watch: Callable[[Iterable[Record], int], Iterable[Record]] = lambda records, count: records,
 ) -> Summary:
     """``vplan bench``. `watch` wraps the stream of new records, given their number."""
+    out = system_name(out)
     check_modes(semantics, None, None)
     for method in methods:
         check_choice("each method", method, METHODS)
     if repeats < 1 or jobs < 1:
         raise OptionError("the repeats and the jobs must be 1 or more")
-    found = read_suite(os.fspath(suite), semantics)
+    found = read_suite(system_name(suite), semantics)
     limits = Limits.parse(found.seconds if time_limit is None else time_limit, ram_limit)
     settings = {
         "suite": found.name,
@@ -64,6 +66,9 @@ def run(
         for method in dict.fromkeys(methods or found.methods)
     ]
     with Store(Path(out) / "results.jsonl") as store:
+        inputs = [path for row in found.rows for path in paths(row, found.folder).values()]
+        for name in REPORT_FILES:
+            check_writable(Path(out) / name, suite, *inputs)
         store.check_comparable(
             settings, {name: digest(contents) for name, contents in files.items()}
         )

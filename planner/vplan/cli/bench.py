@@ -73,8 +73,8 @@ def _with_bar(records: Iterable[Any], count: int) -> Iterator[Any]:
 def bench(suite: str, out: str, **settings: Any) -> None:
     """Run a benchmark suite and write a report. The same command resumes after a stop.
 
-    SUITE is table1, table2, table1-quick, table2-quick, or a TSV file with the columns domain and
-    instance. Exits with 1 if a verdict contradicts another or the expected one.
+    SUITE is table1, table2, table1-quick, table2-quick, families, or a TSV file with the columns
+    domain and instance. Exits with 1 if a verdict contradicts another or the expected one.
     """
     from vplan.bench import run
 
