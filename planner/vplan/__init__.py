@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         VplanError,
     )
     from vplan.exchange import decode, encode
+    from vplan.exports.writing import export
     from vplan.inputs.load import domains, generate, load
     from vplan.inputs.python import Domain, Family
     from vplan.plans.plan import Plan
@@ -63,6 +64,7 @@ __all__ = [
     "domains",
     "draw",
     "encode",
+    "export",
     "generate",
     "load",
     "simulate",
@@ -75,6 +77,7 @@ _HOMES = {
     "errors": "InputError OptionError OutOfRamError OutOfTimeError TooLargeError"
     " UnsupportedError VplanError",
     "exchange": "decode encode",
+    "exports.writing": "export",
     "inputs.load": "domains generate load",
     "inputs.python": "Domain Family",
     "plans.plan": "Plan",

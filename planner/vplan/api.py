@@ -145,9 +145,10 @@ def validate(
     semantics: str | None = None,
     goal: str | None = None,
     observe: str | None = None,
+    any_instance: bool = False,
 ) -> Validation:
     """Check a plan, or a plan file, under the modes that it states or those given here."""
     check_modes(semantics, goal, observe)
-    loaded, found = paired(problem, plan)
+    loaded, found = paired(problem, plan, any_instance)
     found = replace(found, semantics=semantics or found.semantics, goal=goal or found.goal)
     return check(space_of(loaded, observe or found.observe), found)

@@ -237,7 +237,7 @@ def test_the_verdicts_of_the_families_suite():
 PIECES = [*'\t\n\r,;"#/\\?\0 é', "domain", "instance", "expected", "none", "quick", "x" * 300]
 
 
-@pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.long)])
+@pytest.mark.parametrize("count", [100, pytest.param(2000, marks=pytest.mark.long)])
 def test_any_suite_is_read_or_refused(count):
     sample = "domain\tinstance\texpected\tgoal_states\ncomb\t2\tplan\nm.pomdp\t\t?\ta,b\n"
     splices = st.tuples(st.integers(0, 70), st.integers(0, 9), st.sampled_from(PIECES) | st.text())

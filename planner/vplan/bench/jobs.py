@@ -25,6 +25,7 @@ from vplan.files import read_bytes, system_name
 from vplan.limits.signals import out_of_time
 from vplan.search.shared.result import Result
 from vplan.status import INTERRUPTED, Status
+from vplan.version import VERSION
 
 FORMAT = "vplan-bench/1"
 GRACE_SECONDS = 15
@@ -178,7 +179,9 @@ def _environment() -> Record:
     with suppress(OSError):
         found = re.search(r"model name\s*:\s*(.*)", Path("/proc/cpuinfo").read_text())
         processor = found[1] if found else processor
-    versions = {name: metadata.version(name) for name in ("vplan", "python-sat", "clingo")}
+    versions = {"vplan": VERSION} | {
+        name: metadata.version(name) for name in ("python-sat", "clingo")
+    }
     machine = {
         "system": f"{platform.system()} {platform.machine()}",
         "processor": processor,

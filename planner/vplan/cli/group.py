@@ -14,6 +14,7 @@ _MODULES = {
     "domains": "domains",
     "draw": "plans",
     "encode": "formulas",
+    "export": "plans",
     "generate": "domains",
     "sat": "formulas",
     "simulate": "plans",

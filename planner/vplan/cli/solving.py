@@ -90,4 +90,4 @@ def _details(result: Result, all_rules: bool, technical: bool) -> list[str]:
         if more := len(rules) - len(shown):
             lines.append(f"... and {more:,} more rules; -v or --plan-file gives all")
         lines.append("")
-    return [*lines, text.sizes(result)]
+    return [*lines, text.summary(result, technical)]

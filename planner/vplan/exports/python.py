@@ -132,4 +132,4 @@ def _reader(program: Program, problem: Problem, space: StateSpace) -> str:
             "read_view.py", aliases=aliases, variable=variable, atoms=_set(sorted(space._visible))
         )
     assert isinstance(space, PythonSpace)
-    return fill("read_values.py", sees_state=str(space._sees_state))
+    return fill("read_values.py", sees_state=str(space.sees_state))

@@ -156,7 +156,7 @@ class PythonSpace(StateSpace):
         self._domain, self._asker = domain, Asker(domain)
         own = _has_observation(domain)
         self.observe = observe or ("declared" if own else "all")
-        self._sees_state = self.observe == "all" or not own
+        self.sees_state = self.observe == "all" or not own
         self._meanings: dict[frozenset[str], object] = {}
         self._actions: dict[Hashable, dict[str, object]] = {}
         self._views: dict[Hashable, tuple[Hashable, frozenset[str]]] = {}
@@ -209,7 +209,7 @@ class PythonSpace(StateSpace):
         if first is state or repr(first) == repr(state):
             return
         call = self._asker.call
-        value = state if self._sees_state else call("observation", state, finish=_as_it_is)
+        value = state if self.sees_state else call("observation", state, finish=_as_it_is)
         actions = self._actions.get(first)
         if self._view(value) != atoms or (
             actions is not None and actions.keys() != call("actions", state, finish=_named).keys()
@@ -223,7 +223,7 @@ class PythonSpace(StateSpace):
         return self._asker.ask("is_goal", state, finish=bool, gist=bool)
 
     def _view(self, value: object) -> frozenset[str]:
-        if self._sees_state and isinstance(value, tuple) and hasattr(value, "_asdict"):
+        if self.sees_state and isinstance(value, tuple) and hasattr(value, "_asdict"):
             return atoms_of(value._asdict())
         return atoms_of(value)
 
@@ -232,7 +232,7 @@ class PythonSpace(StateSpace):
             self._check_twin(state)
             return self._views[state][1]
         value: Any = state
-        if not self._sees_state:
+        if not self.sees_state:
             value = self._asker.ask("observation", state, finish=_as_it_is, gist=atoms_of)
         atoms = self._view(value)
         if isinstance(value, Mapping):
