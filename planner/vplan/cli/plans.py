@@ -94,7 +94,7 @@ def validate(problem: Problem, plan: Plan, as_json: bool, **modes: Any) -> tuple
         steps = [step._asdict() for step in verdict.execution]
         return json.dumps({**fields, "execution": steps}), int(not verdict)
     if not verdict:
-        return text.validation_report(verdict), 1
+        return text.validation_report(verdict, modes["observe"] or plan.observe), 1
     kind = f"a {modes['semantics'] or plan.semantics} plan"
     if is_sequence_plan(plan):
         kind = f"a sequence of {text.actions(len(plan.rules) - 1)}"
@@ -127,7 +127,10 @@ def simulate(problem: Problem, plan: Plan, runs: int | None, **settings: Any) ->
         [run] = found
         shown = run.steps if lengths else run.steps[:SHOWN_STEPS]
         ending = "Reached the goal" if lengths else f"Failed ({run.outcome})"
-        lines = [execution_table(shown), f"{ending} after {text.actions(run.length)}."]
+        lines = [
+            execution_table(shown, plan.observe),
+            f"{ending} after {text.actions(run.length)}.",
+        ]
     else:
         others = Counter(run.outcome for run in found if run.outcome != "goal")
         failures = "".join(f"; {count:,} failed ({cause})" for cause, count in others.items())
@@ -158,5 +161,5 @@ def export(problem: Problem, plan: Plan, output: str, kind: str | None) -> tuple
 
     kind = kind_of(output, kind, EXPORTS)
     if not (verdict := vplan.validate(problem, plan)):
-        return text.validation_report(verdict), 1
+        return text.validation_report(verdict, plan.observe), 1
     return exported(problem, plan, kind, output), 0

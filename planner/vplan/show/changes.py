@@ -59,14 +59,14 @@ def wrapped(words: Iterable[str], width: int) -> list[str]:
     return lines
 
 
-def execution_table(steps: Sequence[Step]) -> str:
+def execution_table(steps: Sequence[Step], observe: str) -> str:
     """The start, and for each later step what has changed. A long cell takes several lines."""
     states = [parts(step.state) for step in steps]
     changes = [states[0], *map(difference, states, states[1:])]
     views = [list(step.seen) for step in steps]
     if all(set(view) >= set(state) for view, state in zip(views, states, strict=True)):
         views = [["(the state)"]] * len(steps)
-    elif max(map(len, views)) > _FEW:  # mostly tracked atoms, which the state has shown
+    elif observe == "tracked" or max(map(len, views)) > _FEW:  # leave out what the state shows
         news = [views[0], *map(difference, views, views[1:])]
         views = [[w for w in new if w not in c] for new, c in zip(news, changes, strict=True)]
     start = ""

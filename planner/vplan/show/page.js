@@ -1,7 +1,7 @@
 
 // Steps through the graph of (state, memory) pairs that page.py has put in the page.
 const byId = (id) => document.getElementById(id);
-const { starts, nodes, words, grids, whole, goal, failure } = JSON.parse(byId("data").textContent);
+const { starts, nodes, words, grids, whole, tracked, goal, failure } = JSON.parse(byId("data").textContent);
 const ENDS = {
   "goal": "Done: the goal is reached.",
   "no-rule": "Failure: no rule holds.",
@@ -41,7 +41,7 @@ function fill(element, list, otherwise = "") {
   boxes.forEach((box, n) => element.append(n ? " " : "", box));
 }
 
-// A long observation is mostly the state itself, so only what is new in it and not in that is kept.
+// A long or tracked observation is mostly the state itself, so only what is new in it and not in that is kept.
 function news(node, before) {
   const [state, seen] = [spell(node.state), spell(node.seen)];
   const changes = before ? difference(spell(before.state), state) : state;
@@ -49,7 +49,7 @@ function news(node, before) {
   const plain = (list) => list.filter((word) => !word.startsWith("sensed "));
   const visible = new Set(seen);
   if (state.every((word) => visible.has(word))) return [changes, ["the state", ...sensed]];
-  if (seen.length <= FEW) return [changes, seen];
+  if (seen.length <= FEW && !tracked) return [changes, seen];
   const fresh = before ? difference(plain(spell(before.seen)), plain(seen)) : plain(seen);
   return [changes, [...fresh.filter((word) => !changes.includes(word)), ...sensed]];
 }

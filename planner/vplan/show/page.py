@@ -111,6 +111,7 @@ class _Executions:
             "words": list(self._words),
             "grids": list(self._grids),
             "whole": whole,
+            "tracked": self._space.observe == "tracked",
             "goal": self._goal(),
             "failure": list(map(self._number, failure)),
         }

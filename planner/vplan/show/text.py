@@ -74,11 +74,6 @@ def _steps(steps: Mapping[str, Any]) -> str:
     return f"It takes {mean} on average, and at most {steps['worst']:,}."
 
 
-def explanation(result: "Result") -> str:
-    """Why there is no plan, indented to stand under the verdict."""
-    return "\n".join(f"  {line}".rstrip() for line in result.explanation)
-
-
 def actions(number: float) -> str:
     """A number of actions, with its noun."""
     shown = f"{number:,.1f}".removesuffix(".0")
@@ -107,13 +102,13 @@ def spread(lengths: Sequence[int]) -> str:
     return "\n".join(lines)
 
 
-def validation_report(validation: Validation) -> str:
+def validation_report(validation: Validation, observe: str) -> str:
     """Why a plan is invalid, with a shortest execution that shows it."""
     from vplan.show.changes import execution_table
 
     text = f"Invalid ({validation.cause}): {validation.message}."
     if steps := validation.execution:
-        text += f"\n\nA shortest failing execution:\n{execution_table(steps)}"
+        text += f"\n\nA shortest failing execution:\n{execution_table(steps, observe)}"
         if validation.cause in ("cycle", "trap-cycle") and steps[-1] in steps[:-1]:
             text += f"\nStep {len(steps) - 1} repeats step {steps.index(steps[-1])}."
     return text
