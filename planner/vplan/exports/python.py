@@ -1,9 +1,11 @@
 """A plan as a Python module. Every name from the user's files stands in a string literal."""
 
+import inspect
 from collections.abc import Iterable, Iterator
 
 from vplan.exports.program import Program
 from vplan.exports.templating import fill
+from vplan.inputs import labels
 from vplan.inputs.markov.space import MarkovSpace
 from vplan.inputs.pddl.loading import model_of
 from vplan.inputs.python import PythonSpace
@@ -19,10 +21,10 @@ _PYTHON = Syntax()
 
 def module(program: Program, problem: Problem, space: StateSpace) -> str:
     """The text of the module."""
-    own_values = isinstance(space, PythonSpace)
+    imports, reader = _reader(program, problem, space)
     return fill(
         "controller.py",
-        imports="import dataclasses\nfrom collections.abc import Mapping, Set\n\n" * own_values,
+        imports=imports,
         domain=_text(program.plan.domain),
         problem=_text(program.plan.problem),
         ending='It returns "stop" at the goal.'
@@ -31,7 +33,7 @@ def module(program: Program, problem: Problem, space: StateSpace) -> str:
         rules="\n".join(_rules(program)),
         start=_set(program.kept[atom] for atom in program.start),
         updates="\n".join([*_updates(program), *_derivations(program), "    return now"]),
-        reader=_reader(program, problem, space).rstrip(),
+        reader=reader.rstrip(),
     )
 
 
@@ -107,29 +109,29 @@ def _derivations(program: Program) -> Iterator[str]:
             yield f"            now.add({_text(program.kept[head])})"
 
 
-def _reader(program: Program, problem: Problem, space: StateSpace) -> str:
-    """The part that takes an observation in the form that `Plan.step` takes it."""
-    if program.senses is not None:
-        model = model_of(problem)
-        assert model is not None
-        arities = (f"{_text(name)}: {len(terms)}" for name, terms in model.predicates.items())
-        senses = (
-            f"{_text(action)}: [{', '.join(map(_text, atoms))}]"
-            for action, atoms in program.senses.items()
-        )
-        return fill(
-            "read_atoms.py",
-            predicates=_block("{", arities, "}"),
-            objects=_set(model.objects),
-            senses=_block("{", senses, "}"),
+def _reader(program: Program, problem: Problem, space: StateSpace) -> tuple[str, str]:
+    """The imports and the code that take an observation in the form that `Plan.step` takes it."""
+    if isinstance(space, PythonSpace):  # vplan's own code, which needs only the standard library
+        _, imports, code = inspect.getsource(labels).split("\n\n", 2)
+        return f"{imports}\n\n", fill(
+            "read_values.py", sees_state=str(space.sees_state), labels=code
         )
     if isinstance(space, MarkovSpace):
         aliases = _block("{", (f"{_text(a)}: {_text(b)}" for a, b in space.aliases.items()), "}")
         if space.signals:
-            return fill("read_signal.py", aliases=aliases)
+            return "", fill("read_signal.py", aliases=aliases)
         variable = _text("state=" if space.observe == "all" else "obs=")
-        return fill(
-            "read_view.py", aliases=aliases, variable=variable, atoms=_set(sorted(space._visible))
-        )
-    assert isinstance(space, PythonSpace)
-    return fill("read_values.py", sees_state=str(space.sees_state))
+        atoms = _set(sorted(space._visible))
+        return "", fill("read_view.py", aliases=aliases, variable=variable, atoms=atoms)
+    model = model_of(problem)
+    assert model is not None and program.senses is not None
+    arities = (f"{_text(name)}: {len(terms)}" for name, terms in model.predicates.items())
+    senses = (
+        f"{_text(a)}: [{', '.join(map(_text, found))}]" for a, found in program.senses.items()
+    )
+    return "", fill(
+        "read_atoms.py",
+        predicates=_block("{", arities, "}"),
+        objects=_set(model.objects),
+        senses=_block("{", senses, "}"),
+    )
