@@ -121,7 +121,7 @@ def _reader(program: Program, problem: Problem, space: StateSpace) -> tuple[str,
         if space.signals:
             return "", fill("read_signal.py", aliases=aliases)
         variable = _text("state=" if space.observe == "all" else "obs=")
-        atoms = _set(sorted(space._visible))
+        atoms = _set(sorted(space.visible))
         return "", fill("read_view.py", aliases=aliases, variable=variable, atoms=atoms)
     model = model_of(problem)
     assert model is not None and program.senses is not None

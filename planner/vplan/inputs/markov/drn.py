@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 
 from vplan.errors import InputError, UnsupportedError, did_you_mean
 from vplan.inputs.markov.labelled import UNLABELLED, labelled_problem, named_choices
 from vplan.inputs.markov.probabilities import is_probability, is_whole, number
 from vplan.inputs.markov.properties import parse_property
-from vplan.inputs.markov.space import Model, View
+from vplan.inputs.markov.space import Model, atoms
 from vplan.space.problem import Problem
 
 _SECTIONS = (
@@ -66,7 +67,7 @@ class _Reader:
             starts=list(dict.fromkeys(self.labels["init"])),
             choices=choices,
             describe=self._describe,
-            identify=self._identities().__getitem__,
+            values=self._variables().__getitem__,
             views=[views[n] for n in self._observations] if hidden else None,
         )
 
@@ -170,10 +171,17 @@ class _Reader:
         values = self._values.get(state)
         return f"state {state}" + (f" [{' '.join(values)}]" if values else "")
 
-    def _identities(self) -> list[View]:
+    def _variables(self) -> list[Mapping[str, object]]:
         """Each state's variables if the comments tell all states apart, and else its number."""
         states = range(len(self._states))
-        views = [frozenset(v for v in self._values.get(n, ()) if v[0] != "!") for n in states]
-        if len(self._values) == len(set(views)) == len(states):
-            return views
-        return [frozenset([f"state={state}"]) for state in states]
+        found: list[Mapping[str, object]] = [
+            dict(map(_assignment, self._values.get(state, ()))) for state in states
+        ]
+        if len(self._values) == len(set(map(atoms, found))) == len(states):
+            return found
+        return [{"state": state} for state in states]
+
+
+def _assignment(word: str) -> tuple[str, object]:
+    name, equals, value = word.partition("=")
+    return (name, value) if equals else (name.removeprefix("!"), not name.startswith("!"))

@@ -51,7 +51,7 @@ def _model(tables: Tables) -> Model:
         starts=list(tables.start),
         choices=[dict(zip(actions, rows, strict=True)) for rows in zip(*outcomes, strict=True)],
         describe=states.__getitem__,
-        identify=lambda state: frozenset([f"state={states[state]}"]),
+        values=lambda state: {"state": states[state]},
         signals=signals,
         aliases={
             f"{variable}={alias}": f"{variable}={names[number]}"

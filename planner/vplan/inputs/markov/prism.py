@@ -9,7 +9,7 @@ from vplan.inputs.markov.labelled import UNLABELLED, labelled_problem, named_cho
 from vplan.inputs.markov.probabilities import is_probability, is_whole
 from vplan.inputs.markov.properties import parse_property
 from vplan.inputs.markov.space import Model, View, atoms
-from vplan.inputs.markov.storm import Storm, storm_for
+from vplan.inputs.markov.storm import OUT_OF_RANGE_BIT, Storm, storm_for
 from vplan.space.problem import Problem
 
 _OWN = "vplan_observable_"
@@ -57,6 +57,9 @@ def _check_constants(program: Any, values: Mapping[str, str], file: str) -> None
             raise InputError(f"there is no constant '{name}'{did_you_mean(name, defined)}", file)
         if defined[name]:
             raise InputError(f"the constant '{name}' already has a value in the model", file)
+        if not re.fullmatch(r"true|false|[-+]?[\d.]+([eE][-+]?\d+|/\d*[1-9]\d*)?", values[name]):
+            cause = f"the constant '{name}' must be a number, true or false, not '{values[name]}'"
+            raise InputError(cause, file)
     if missing := [name for name in defined if not defined[name] and name not in values]:
         example = ",".join(f"{name}=..." for name in missing)
         raise InputError(f"the model has open constants, so give --constants {example}", file)
@@ -106,6 +109,7 @@ def _model(built: Any, observables: _Observables | None, file: str) -> Model:
     variables: Columns = {
         variable.name: valuations.get_values_states(variable)
         for variable in sorted(valuations.get_all_variables(), key=lambda variable: variable.name)
+        if variable.name != OUT_OF_RANGE_BIT
     }
 
     def values(state: int) -> dict[str, object]:
@@ -137,4 +141,4 @@ def _model(built: Any, observables: _Observables | None, file: str) -> Model:
     if not (starts := list(built.initial_states)):
         raise InputError("the model has no initial state", file)
     views = observables.views(built, variables) if observables else None
-    return Model(starts, choices, describe, lambda state: atoms(values(state)), views)
+    return Model(starts, choices, describe, values, views)

@@ -21,8 +21,8 @@ class Model(NamedTuple):
     choices: Sequence[Mapping[str, Sequence[int]]]
     """For each state, the outcomes of each of its actions."""
     describe: Callable[[int], str]
-    identify: Callable[[int], View]
-    """The atoms that tell a state from every other."""
+    values: Callable[[int], Mapping[str, object]]
+    """The variables of a state, which tell it from every other."""
     views: Sequence[View] | None = None
     """What is seen in each state, as in PRISM."""
     signals: Mapping[str, Sequence[Collection[str]]] | None = None
@@ -60,7 +60,9 @@ class MarkovSpace(StateSpace):
     def __init__(self, model: Model, goals: Collection[int], observe: str | None) -> None:
         hidden = model.views is not None or model.signals is not None
         self.observe = (observe or "declared") if hidden else "all"
-        self.goals = goals
+        self.states = range(len(model.choices))
+        self.values = model.values
+        self._goals = goals
         self.aliases = model.aliases or {}
         self.signals = model.signals is not None and self.observe != "all"
         """Whether the agent learns by signals, and not by views."""
@@ -76,11 +78,11 @@ class MarkovSpace(StateSpace):
         return list(self._model.choices[state].get(action, ()))
 
     def is_goal(self, state: int) -> bool:
-        return state in self.goals
+        return state in self._goals
 
     def seen(self, state: int) -> View:
         if self.observe == "all":
-            return self._model.identify(state)
+            return atoms(self.values(state))
         return frozenset() if self._model.views is None else self._model.views[state]
 
     def describe(self, state: int) -> str:
@@ -92,11 +94,12 @@ class MarkovSpace(StateSpace):
         return [((atom, True),) for atom in self._model.signals[action][state]]
 
     @cached_property
-    def _visible(self) -> View:
-        return frozenset().union(*map(self.seen, range(len(self._model.choices))))
+    def visible(self) -> View:
+        """The atoms that are seen in some state."""
+        return frozenset().union(*map(self.seen, self.states))
 
     def can_see(self, atom: str) -> bool:
-        return atom in self._visible
+        return atom in self.visible
 
     def can_sense(self, atom: str) -> bool:
         return atom.startswith("obs=") and atom in self.aliases
@@ -112,12 +115,12 @@ class MarkovSpace(StateSpace):
             view = atoms(report)
         elif isinstance(report, Collection) and not isinstance(report, str):
             view = frozenset(report)
-        elif report is None or report in self._visible:
+        elif report is None or report in self.visible:
             view = frozenset(() if report is None else [report])
         else:
             view = frozenset([self._atom("state" if self.observe == "all" else "obs", report)])
-        for atom in sorted(view - self._visible):
-            hint = did_you_mean(atom, self._visible)
+        for atom in sorted(view - self.visible):
+            hint = did_you_mean(atom, self.visible)
             raise InputError(f"'{atom}' is in no observation of the model{hint}")
         return (view, ()), None
 

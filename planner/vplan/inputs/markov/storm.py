@@ -12,6 +12,9 @@ from vplan.errors import InputError, UnsupportedError, VplanError
 ROUNDING = 1e-9
 """A smaller probability may be a zero that was rounded, as 1 - 0.7 - 0.3 is."""
 
+OUT_OF_RANGE_BIT = "_OutOfBoundsBit"
+"""A variable that Storm adds, and that is no part of the model."""
+
 _OUT_OF_RANGE = "out_of_bounds"
 
 
@@ -32,7 +35,7 @@ class Storm:
                     path, prism_compatibility=True, simplify=False
                 )
             except RuntimeError as error:
-                raise _translated(str(error).replace(path, "model"), self._file, text) from None
+                raise _translated(str(error), self._file, text) from None
 
     def build(self, program: Any, constants: Mapping[str, str]) -> Any:
         """The reachable states, in floating point unless rounding may have made up an outcome."""
@@ -99,7 +102,7 @@ def _translated(message: str, file: str, text: str = "") -> VplanError:
         return InputError(
             f"Storm cannot parse this: {place[3]}", file, *map(int, place.group(1, 2))
         )
-    if place := re.match(r"(?s)(?:Error in|Parsing error in) model, line (\d+): (.*)", cause):
+    if place := re.match(r"(?s)(?:Error in|Parsing error in) .*?, line (\d+): (.*)", cause):
         return InputError(place[2], file, int(place[1]))
     if cause == "std::exception":  # Storm keeps the cause to itself; this is the usual one
         code = re.sub(r"//.*", "", text)

@@ -116,3 +116,87 @@ def test_every_truncation_is_read_or_refused():
         except vplan.InputError:
             refused += 1
     assert refused > len(text) / 2
+
+
+def solve(text, goals, **options):
+    Path("m.pomdp").write_text(text)
+    return vplan.solve("m.pomdp", goal_states=goals, **options)
+
+
+@pytest.mark.parametrize("name", ["Uniform", "RESET", "Identity", "Start", "T", "e", "1.5"])
+def test_a_name_wins_over_a_keyword(name):
+    head = f"states: {name} trap goal\nactions: go\nobservations: o\nO: go uniform\n"
+    moves = f"T: go identity\nT: go : {name} : {name} 0\nT: go : {name} : goal 1\n"
+    assert solve(f"{head}start: {name}\n{moves}", ["goal"]).status == "solved"
+    assert solve(f"{head}start: uniform\n{moves}", ["goal"]).status == "unsolvable"
+
+
+def test_keywords_in_another_case_serve_where_no_name_clashes():
+    found = space("Start: Uniform\nt: * IDENTITY\no: * Uniform")
+    assert (found.initial_states(), found.successors(1, "go")) == ([0, 1, 2], [1])
+
+
+def test_a_state_named_like_the_keyword_gets_a_warning():
+    result = solve("states: uniform b\nactions: 1\nstart: uniform\nT: 0 identity", ["uniform"])
+    assert result.status == "unsolvable"
+    assert "m.pomdp:3:8: 'uniform' is the keyword here" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rewards",
+    [
+        "R: * : a : c 1",
+        "R: * : * : c : * 1",
+        "R: * : a : c : 1",
+        "R: * : a\n0 0 1",
+        "R: *" + " 0 0 1" * 3,
+    ],
+)
+def test_a_file_without_observations_is_an_mdp(rewards):
+    text = "states: a b c\nactions: x y\nT: * identity\nT: x : a 0 0 1\nT: y : b 0 0 1\n" + rewards
+    plan = solve(text, ["c"]).plan
+    assert (plan.observe, plan.memory, plan.step("a"), plan.step(1)) == ("all", 1, "x", "y")
+    with pytest.raises(vplan.InputError, match=r"the rewarded states are: c$"):
+        vplan.load("m.pomdp")
+
+
+def test_harmless_slips():
+    text = "discounts: 1\nvalues: rewards\nstate: a b\naction: go\nobservation: o p\n"
+    text += "T: go : identity\nT: go : a : a : 0\nT: go : a : b : 1/1\n"
+    text += "O: go : * : uniform\nO: go : b : o : 0\nO: go : b : p : 1.0\nR: go : a : b : * : 1"
+    Path("m.pomdp").write_text(text)
+    found = space_of(vplan.load("m.pomdp", goal_states=["b"]))
+    assert (found.successors(0, "go"), found.sensed("go", 1)) == ([1], [(("obs=p", True),)])
+
+
+def test_a_tiny_probability_is_not_zero():
+    assert space(BASE + "T: go : l\n1 1e-400 0e5").successors(0, "go") == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("given", "goals"),
+    [
+        (["c(0,1)"], [1]),
+        (["c(0,1),c(0,0)"], [0, 1]),
+        (["c(0,1) 2,"], [1, 2]),
+        (["0,1"], [3]),
+        (["1,0"], [0, 1]),
+        (0, [0]),
+    ],
+)
+def test_goal_names_may_have_commas(given, goals):
+    Path("m.pomdp").write_text("states: c(0,0) c(0,1) x 0,1\nactions: 1\nT: 0 identity")
+    found = space_of(vplan.load("m.pomdp", goal_states=given))
+    assert list(filter(found.is_goal, range(4))) == goals
+
+
+def test_a_late_start_cannot_change_what_reset_meant():
+    with pytest.raises(vplan.InputError, match="before any 'reset'"):
+        space(BASE + "T: go : r reset\nstart: m")
+
+
+def test_stars_cannot_blow_up_a_small_file():
+    Path("m.pomdp").write_text("states: 30000\nactions: 1\nT: * uniform\nT: * : * : 0 0")
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(vplan.TooLargeError):
+        patch.setattr("vplan.inputs.markov.pomdp_parser.MAX_ENTRIES", 200_000)
+        vplan.load("m.pomdp", goal_states=[0])
