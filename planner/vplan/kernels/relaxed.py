@@ -1,3 +1,4 @@
+# cython: initializedcheck=False
 """Reach facts with deletes ignored, cheapest first, and read a relaxed plan off the supporters.
 
 An operator is first looked at when its rarest need is reached. If another need is still missing,
@@ -10,6 +11,7 @@ from typing import Any
 import cython
 
 UNREACHED = cython.declare(cython.int, 2**30)
+MOST = cython.declare(cython.int, 2**29)
 
 
 def _zeros(count: int) -> Any:
@@ -19,12 +21,17 @@ def _zeros(count: int) -> Any:
 @cython.final
 @cython.cclass
 class Reach:
-    """Operator n needs ``needs[need_at[n]:need_at[n + 1]]``, at least one, and adds likewise."""
+    """Operator n needs ``needs[need_at[n]:need_at[n + 1]]``, at least one, and adds likewise.
+
+    Among equally cheap supporters of a fact, one that is not `risky` wins, and then the one whose
+    needs cost least in sum.
+    """
 
     need_at: cython.int[::1]
     needs: cython.int[::1]
     add_at: cython.int[::1]
     adds: cython.int[::1]
+    risky: cython.int[::1]
     filed_at: cython.int[::1]  # by fact: where its part of `filed` begins
     filed: cython.int[::1]  # the operators, by their rarest need
     first_waiting: cython.int[::1]  # by fact: a position in `needs`, or -1
@@ -33,6 +40,7 @@ class Reach:
     waits: cython.int[::1]  # those positions, in order of time
     cost: cython.int[::1]
     supporter: cython.int[::1]
+    difficulty: cython.int[::1]  # by fact: what breaks a tie with its supporter
     ticket: cython.int[::1]  # by fact: its last place in `offers`
     settled: cython.int[::1]
     wanted: cython.int[::1]
@@ -42,6 +50,8 @@ class Reach:
     offer_count: cython.int
     heap_size: cython.int
     missing: cython.int
+    level: cython.int  # the cost of the fact that was settled last
+    steps: cython.longlong
     additive: cython.bint
 
     def __init__(
@@ -51,8 +61,10 @@ class Reach:
         needs: cython.int[::1],
         add_at: cython.int[::1],
         adds: cython.int[::1],
+        risky: cython.int[::1],
     ) -> None:
         self.need_at, self.needs, self.add_at, self.adds = need_at, needs, add_at, adds
+        self.risky, self.difficulty = risky, _zeros(facts)
         self.first_waiting, self.cost = _zeros(facts), _zeros(facts)
         self.supporter, self.ticket = _zeros(facts), _zeros(facts)
         self.settled, self.wanted = _zeros(facts), _zeros(facts)
@@ -90,7 +102,7 @@ class Reach:
             self.cost[at], self.first_waiting[at] = UNREACHED, -1
             self.settled[at] = self.wanted[at] = 0
         self.wait_count = self.offer_count = self.heap_size = self.missing = 0
-        self.additive = additive
+        self.additive, self.level, self.steps = additive, 0, 0
         for at in range(len(true)):
             self.cost[true[at]], self.supporter[true[at]], self.settled[true[at]] = 0, -1, 1
         for at in range(len(wanted)):
@@ -104,7 +116,7 @@ class Reach:
 
     def work(self) -> int:
         """A measure of what the last run cost."""
-        return self.wait_count + self.offer_count + len(self.cost) // 8
+        return self.steps + len(self.cost)
 
     def supporters(self, wanted: cython.int[::1]) -> list[tuple[int, int]]:
         """After a run that succeeded: each operator of the plan with its fact, cheapest first."""
@@ -158,10 +170,10 @@ class Reach:
         while self.heap_size and self.missing > 0:
             fact = self.offers[self._pop()]
             if not self.settled[fact]:
-                self.settled[fact] = 1
-                if self.additive:
-                    self.missing -= self.wanted[fact]
-                self._wake(fact)
+                self.settled[fact], self.level = 1, self.cost[fact]
+                self.missing -= self.wanted[fact]
+                if self.missing > 0:
+                    self._wake(fact)
         return 0
 
     @cython.cfunc
@@ -182,6 +194,12 @@ class Reach:
         at: cython.int
         fact: cython.int
         total: cython.int = 0
+        self.steps += 2
+        for at in range(self.add_at[operator], self.add_at[operator + 1]):
+            if not self.settled[self.adds[at]]:
+                break
+        else:
+            return 0
         for at in range(start, self.need_at[operator + 1]):
             fact = self.needs[at]
             if not self.settled[fact]:
@@ -190,14 +208,19 @@ class Reach:
                 self.wait_count += 1
                 return 0
         for at in range(self.need_at[operator], self.need_at[operator + 1]):
-            if self.additive:
-                total = min(total + self.cost[self.needs[at]], UNREACHED - 2)
-            else:
-                total = max(total, self.cost[self.needs[at]])
+            total = min(total + self.cost[self.needs[at]], MOST)
+            self.steps += 1
+        cost: cython.int = 1 + (total if self.additive else self.level)
+        total += self.risky[operator] * MOST
         for at in range(self.add_at[operator], self.add_at[operator + 1]):
             fact = self.adds[at]
-            if self.cost[fact] > total + 1 and (self.additive or self.cost[fact] == UNREACHED):
-                self._offer(fact, total + 1, operator)
+            if self.settled[fact]:
+                continue
+            if cost < self.cost[fact]:
+                self._offer(fact, cost, operator)
+                self.difficulty[fact] = total
+            elif cost == self.cost[fact] and total < self.difficulty[fact]:
+                self.supporter[fact], self.difficulty[fact] = operator, total
         return 0
 
     @cython.cfunc
@@ -208,8 +231,6 @@ class Reach:
         self.ticket[fact], self.offers[self.offer_count] = self.offer_count, fact
         self.offer_count += 1
         self.heap_size += 1
-        if not self.additive:  # a fact's first layer is final
-            self.missing -= self.wanted[fact]
         while hole and self.heap[(hole - 1) >> 1] > key:
             self.heap[hole] = self.heap[(hole - 1) >> 1]
             hole = (hole - 1) >> 1

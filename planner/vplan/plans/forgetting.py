@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 
+from vplan.plans.inductive import is_inductive
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Matcher, Rule
 from vplan.plans.validation import Validation
@@ -30,6 +31,8 @@ def check_observable(
     try:
         return Walk(space, plan, matcher, show_cycle).run(budget)
     except TooManyPairs:
+        if is_inductive(space, task, plan, matcher.rules):
+            return Validation(True, pairs=budget)
         return Walk(space, plan, matcher, show_cycle, forgetter(task, matcher.rules)).run()
 
 

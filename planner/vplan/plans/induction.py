@@ -2,28 +2,30 @@
 
 This is sequential covering. Pick a case, add conditions until no case with another decision
 meets them all, drop the conditions that proved idle, and strike out the cases now covered.
+A set of cases is an integer with a bit for each, so a condition is weighed in one operation.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from vplan.errors import VplanError
 from vplan.plans.rule import Rule
 from vplan.space.interface import STOP, Observation
 
 Test = tuple[str, str, bool]
 """``when`` or ``sensed``, an atom, and a value."""
 
+SAMPLED_RIVALS = 8
+
 
 class Case(NamedTuple):
-    """One entry of a controller's table. The atoms in `unknown` may have either value."""
+    """One entry of a controller's table."""
 
     memory: int
     observation: Observation
     action: str
     next: int | None
-    unknown: frozenset[str] = frozenset()
 
 
 def induce(cases: Iterable[Case]) -> tuple[int, tuple[Rule, ...]]:
@@ -50,112 +52,108 @@ def induce(cases: Iterable[Case]) -> tuple[int, tuple[Rule, ...]]:
 
 
 class _Covering:
-    """The cases of one memory state. Sets of cases are sets of positions."""
+    """The cases of one memory state, in the order in which they get their rules.
+
+    Stops and rare decisions come first, so the commonest needs no condition.
+    """
 
     def __init__(self, cases: Sequence[Case]) -> None:
-        self._cases = cases
-        self._left = set(range(len(cases)))
-        self._alike: dict[tuple[str, int | None], set[int]] = defaultdict(set)
-        self._having: dict[Test, set[int]] = defaultdict(set)
-        self._unsure: dict[str, set[int]] = defaultdict(set)
-        self._features = [
-            [("when", atom, True) for atom in sorted(seen)] + [("sensed", *pair) for pair in sensed]
-            for _, (seen, sensed), *_ in cases
-        ]
-        for number, case in enumerate(cases):
-            self._alike[case.action, case.next].add(number)
-            for test in self._features[number]:
-                self._having[test].add(number)
-            for atom in case.unknown:
-                self._unsure[atom].add(number)
+        alike: dict[tuple[str, int | None], list[Case]] = defaultdict(list)
+        for case in cases:
+            alike[case.action, case.next].append(case)
+        self._cases = [case for group in alike.values() for case in group]
+        self._cases.sort(
+            key=lambda c: (c.action != STOP, -len(c.observation[1]), len(alike[c.action, c.next]))
+        )
+        seen = [case.observation[0] for case in self._cases]
+        self._everywhere = seen[0].intersection(*seen) if seen else frozenset()
+        decisions: dict[tuple[str, int | None], list[int]] = defaultdict(list)
+        true: dict[str, list[int]] = defaultdict(list)
+        sensed: dict[tuple[str, bool], list[int]] = defaultdict(list)
+        for number, case in enumerate(self._cases):
+            decisions[case.action, case.next].append(number)
+            for atom in seen[number] - self._everywhere:
+                true[atom].append(number)
+            for pair in case.observation[1]:
+                sensed[pair].append(number)
+        self._left = (1 << len(cases)) - 1
+        self._alike = {decision: _bits(numbers) for decision, numbers in decisions.items()}
+        self._meeting: dict[Test, int] = {("sensed", *p): _bits(n) for p, n in sensed.items()}
+        for atom, numbers in true.items():
+            having = self._meeting["when", atom, True] = _bits(numbers)
+            self._meeting["when", atom, False] = self._left ^ having
 
-    def rules(self) -> Iterable[tuple[Case, list[Test]]]:
-        """Stops and rare decisions come first, so the commonest needs no condition."""
+    def rules(self) -> Iterator[tuple[Case, list[Test]]]:
+        """Each rule's tests, with a case that has its decision."""
+        while self._left:
+            seed, tests = self._separate(_lowest(self._left))
+            self._left ^= self._met_by(tests)
+            yield seed, tests
 
-        def turn(number: int) -> tuple[bool, int, int, int]:
-            case = self._cases[number]
-            alike = self._alike[case.action, case.next]
-            return case.action != STOP, -len(case.observation[1]), len(alike), first[id(alike)]
-
-        first = {id(alike): min(alike) for alike in self._alike.values()}
-        for number in sorted(self._left, key=turn):
-            while number in self._left:
-                seed, tests = self._separate(number)
-                covered = self._meeting(tests, self._left, surely=True) | {seed}
-                self._left -= covered
-                for case in covered:
-                    self._friends(case).discard(case)
-                    for test in self._features[case]:
-                        self._having[test].discard(case)
-                yield self._cases[seed], tests
-
-    def _friends(self, number: int) -> set[int]:
-        return self._alike[self._cases[number].action, self._cases[number].next]
-
-    def _meeting(self, tests: Iterable[Test], cases: set[int], surely: bool = False) -> set[int]:
-        """Those of the cases that may, or `surely` do, meet all the tests."""
-        for kind, atom, value in sorted(tests, key=lambda test: test[0] == "when" and not test[2]):
-            unsure = self._unsure.get(atom) if kind == "when" else None
-            if kind == "when" and not value:
-                cases = cases - self._having["when", atom, True]
-                cases = cases - unsure if unsure and surely else cases
-            else:
-                having = cases & self._having[kind, atom, value]
-                cases = having | (cases & unsure) if unsure and not surely else having
+    def _met_by(self, tests: Iterable[Test]) -> int:
+        cases = self._left
+        for test in tests:
+            cases &= self._meeting[test]
         return cases
 
-    def _separate(self, seed: int) -> tuple[int, list[Test]]:
+    def _separate(self, number: int) -> tuple[Case, list[Test]]:
         """Tests that a case meets and no rival does; for another case, if that must come first."""
-        friends = self._friends(seed)
+        seed = self._cases[number]
+        friends = self._alike[seed.action, seed.next] & self._left
+        rivals = all_rivals = self._left ^ friends
+        seen, sensed = seed.observation
+        own = [("when", atom, True) for atom in seen - self._everywhere]
+        own += [("sensed", *pair) for pair in sensed]
         tests: list[Test] = []
-        pool = self._left
-        while (rivals := len(pool) - len(pool & friends)) > 0:
-            test = self._best_test(seed, pool, rivals)
+        while rivals:
+            extra = set().union(*(self._cases[n].observation[0] for n in _sample(rivals))) - seen
+            test = self._best([*own, *(("when", a, False) for a in extra)], friends, rivals)
             if test is None:
-                # A rival may have all the seed's atoms. If it surely has, its rule comes first.
-                own = self._features[seed]
-                if more := self._meeting(own, pool, surely=True) - friends:
-                    return self._separate(min(more))
-                return seed, own  # or it would not have forgotten them: see search/relevance.py
+                # No rule can ask that an atom was not sensed. So who sensed more must come first.
+                rival = self._cases[_lowest(rivals)]
+                if set(rival.observation[1]) == set(sensed):
+                    raise VplanError("internal error: two decisions for one observation")
+                return self._separate(_lowest(rivals))
             tests.append(test)
-            pool = self._meeting([test], pool)
+            friends &= self._meeting[test]
+            rivals &= self._meeting[test]
         for test in reversed(tests[:-1]):
             others = [other for other in tests if other != test]
-            if self._meeting(others, self._left) <= friends:
+            if not self._met_by(others) & all_rivals:
                 tests = others
         return seed, tests
 
-    def _best_test(self, seed: int, pool: set[int], rivals: int) -> Test | None:
-        friends, case = self._friends(seed) & pool, self._cases[seed]
-        whole = pool is self._left
+    def _best(self, tests: Iterable[Test], friends: int, rivals: int) -> Test | None:
+        """Of the tests that some rival fails, the one that leaves the fewest rivals a friend.
 
-        def rank(test: Test) -> tuple[bool, float, int, bool] | None:
-            unsure = test[0] == "when" and bool(self._unsure.get(test[1]))
-            if unsure:
-                meeting = self._meeting([test], pool)
-                total, kept = len(meeting), len(meeting & friends)
-            else:
-                having = self._having[test if test[0] == "sensed" else ("when", test[1], True)]
-                total, kept = len(having if whole else having & pool), len(having & friends)
-                if test[0] == "when" and not test[2]:
-                    total, kept = len(pool) - total, len(friends) - kept
-            if total - kept >= rivals:
-                return None
-            # An atom that is forgotten somewhere comes last: a rule that reads it keeps it alive.
-            return unsure, (total - kept) / kept, -kept, not test[2]
+        A test that all the friends meet goes first, since one rule may then cover them all.
+        """
+        ranked = []
+        everyone = friends.bit_count()
+        for test in tests:
+            meeting = self._meeting[test]
+            if (staying := rivals & meeting) != rivals:
+                kept = (friends & meeting).bit_count()
+                ranked.append(
+                    (kept < everyone, staying.bit_count() / kept, -kept, not test[2], test)
+                )
+        return min(ranked)[-1] if ranked else None
 
-        candidates = list(self._features[seed])
-        counts = Counter(
-            atom
-            for rival in islice((n for n in pool if n not in friends), 1 if len(pool) > 2000 else 8)
-            for atom in self._cases[rival].observation[0] - case.observation[0] - case.unknown
-        )
-        candidates += [("when", atom, False) for atom in sorted(counts)]
-        ranked = [(found, test) for test in candidates if (found := rank(test))]
-        if not ranked:  # the sampled rivals have no atom that the seed lacks, but another may
-            extra = set().union(*(self._cases[rival].observation[0] for rival in pool - friends))
-            candidates = [
-                ("when", atom, False) for atom in extra - case.observation[0] - case.unknown
-            ]
-            ranked = [(found, test) for test in candidates if (found := rank(test))]
-        return min(ranked)[1] if ranked else None
+
+def _bits(numbers: Sequence[int]) -> int:
+    """The set of some numbers, which are given in rising order."""
+    packed = bytearray(numbers[-1] // 8 + 1)
+    for number in numbers:
+        packed[number >> 3] |= 1 << (number & 7)
+    return int.from_bytes(packed, "little")
+
+
+def _lowest(cases: int) -> int:
+    return (cases & -cases).bit_length() - 1
+
+
+def _sample(cases: int) -> Iterator[int]:
+    for _ in range(SAMPLED_RIVALS):
+        if cases:
+            yield _lowest(cases)
+            cases &= cases - 1

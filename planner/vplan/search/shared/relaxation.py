@@ -40,6 +40,7 @@ class Relaxation:
         self._needs: list[Facts] = []
         self._adds: list[Facts] = []
         self._actions: list[str | None] = []
+        self._risky = array("i")
         self._kernel: Reach | None = None
         if task.goal is not None:
             self._add(self._facts(task.goal), (self._goal,))
@@ -50,7 +51,7 @@ class Relaxation:
         for name, action in task.actions.items():
             needs = self._facts(action.precondition)
             adds, deletes = self._gather(action.effect, needs, name, deleted)
-            deleted[self._add(needs, adds, name)] = deletes
+            deleted[self._add(needs, adds, name, bool(action.effect[3]))] = deletes
         negated = frozenset(self.negations)  # only now are they all known
         for operator, deletes in deleted.items() if negated else ():
             if not negated.isdisjoint(deletes):
@@ -70,10 +71,11 @@ class Relaxation:
             for guard, inner in conditional.entries:
                 both = needs + self._facts(guard)
                 added, removed = self._gather(inner, both, name, deleted)
-                deleted[self._add(both, added, name)] = removed
+                deleted[self._add(both, added, name, bool(inner[3]))] = removed
         return adds, deletes
 
-    def _add(self, needs: Facts, adds: Facts, action: str | None = None) -> int:
+    def _add(self, needs: Facts, adds: Facts, action: str | None = None, risky: bool = False) -> int:
+        self._risky.append(risky)
         self._needs.append(needs or (self._always,))
         self._adds.append(adds)
         self._actions.append(action)
@@ -110,7 +112,8 @@ class Relaxation:
     @property
     def _reach(self) -> Reach:
         if self._kernel is None:
-            self._kernel = Reach(self._fact_count, *_flat(self._needs), *_flat(self._adds))
+            rows = *_flat(self._needs), *_flat(self._adds)
+            self._kernel = Reach(self._fact_count, *rows, self._risky[:])
         return self._kernel
 
     def _true_facts(self, state: Atoms) -> "array[int]":

@@ -1,97 +1,113 @@
-"""Fully observable problems. One memory state always suffices, so no formula is needed."""
+"""Fully observable problems. One memory state always suffices, so no formula is needed.
+
+A small space is listed. In a larger one three things take turns: growing a policy, the same with
+few of the interchangeable objects, and going on with the list.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
-from vplan.plans.induction import Case
 from vplan.plans.plan import Plan
 from vplan.search.shared.context import Context
-from vplan.search.shared.fixpoint import winning
-from vplan.search.shared.relaxation import Relaxation
-from vplan.search.shared.replanning import Lost, followed
-from vplan.search.shared.strategy import Effort, Stalled, Strategy
+from vplan.search.shared.fixpoint import Winning, winning
+from vplan.search.shared.strategy import Effort, Strategy
 from vplan.search.shared.verdicts import lost_start
-from vplan.search.states.guided import StateReplanner
-from vplan.search.states.relevance import Relevance
-from vplan.space.explored import Explored
-from vplan.space.facts import fact_name
-from vplan.space.interface import STOP
+from vplan.search.states import interchangeable
+from vplan.search.states.dead_ends import SafeMoves, move_cost
+from vplan.search.states.growing import Growth, Lost
+from vplan.search.states.policy import Policy
+from vplan.search.states.rules import induced, plan_for
+from vplan.search.states.turns import Turns, Work
+from vplan.space.task import Task
 from vplan.thresholds import thresholds
+
+Answer = Winning | Policy | Lost
+
+LISTING_SHARE = 0.1
+REPORT_EVERY = 20_000
 
 
 class StateSearch(Strategy):
-    """Lists a small space, and grows a policy in a large one."""
+    """A unit of effort is about what it costs to list one transition."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._work = self._answer()
+        self._result: Answer | None = None
+        self._growth: Growth | None = None
+        self._unreported = 0.0
 
     def search(self, memory: int, effort: Effort) -> Plan:
-        return _solve(self.context)
+        context, record = self.context, self.context.record
+        with record.phase("search"):
+            while self._result is None:
+                try:
+                    cost = next(self._work)
+                except StopIteration as end:
+                    self._result = end.value
+                else:
+                    self._report(cost)
+                    effort.spend(cost)
+        record.measure(states=len(context.explored.states))
+        if isinstance(self._result, Lost):
+            raise lost_start(context, self._result.start)
+        if isinstance(self._result, Policy):
+            return context.validated(plan_for(context, self._result))
+        plan = induced(context, self._result.action.__getitem__, math.inf)
+        assert plan is not None
+        return context.validated(plan)
 
+    def _report(self, cost: float) -> None:
+        self._unreported += cost
+        if self._unreported >= REPORT_EVERY:
+            self._unreported, states = 0, len(self.context.explored.states)
+            counts = f"{states:,} states so far"
+            if growth := self._growth:
+                counts += f", {len(growth.policy):,} rules, {len(growth.moves.dead):,} dead ends"
+            self.context.record.measure(states=states)
+            self.context.record.say(f"searching; {counts}")
 
-def _solve(context: Context) -> Plan:
-    explored, record = context.explored, context.record
-    record.say("exploring the states")
-    with record.phase("explore"):
-        states = explored.reachable(explored.initial, thresholds().listed_transitions)
-    with record.phase("search"):
-        if states is None:
-            record.measure(method="heuristic search with learnt dead ends")
-            explored, policy = _replan(context)
-        else:
-            record.measure(method="fixpoint over all states", states=len(states))
-            won = winning(explored, states, context.options.strong)
-            for state in explored.initial:
-                if state not in won.distance:
-                    raise lost_start(context, state)
-            policy = followed(explored, explored.initial, won.action)
-    return context.validated(context.plan(_cases(explored, policy)))
+    def _answer(self) -> Work[Answer]:
+        record, task = self.context.record, self.context.explored.space.task
+        record.say("exploring the states")
+        listing, budget = self._list(), float(thresholds().listed_transitions)
+        while budget > 0:
+            try:
+                cost = next(listing)
+            except StopIteration as end:
+                answer: Answer = end.value
+                return answer
+            budget -= cost
+            yield cost
+        record.measure(method="heuristic search with learnt dead ends")
+        shares: list[tuple[Work[Answer | None], float]] = []
+        if task is not None and (groups := interchangeable.classes(task)):
+            counts = [2**n for n in range((max(map(len, groups)) - 1).bit_length())]
+            shares += [(self._grow_with_few(task, groups, n), 1) for n in counts]
+        turns = Turns([*shares, (self._grow(task), 1), (listing, LISTING_SHARE)])
+        while (found := (yield from turns.next_result())) is None:
+            pass
+        return found
 
+    def _list(self) -> Work[Answer]:
+        explored, record = self.context.explored, self.context.record
+        queue, found, cost = list(explored.initial), set(explored.initial), move_cost(explored)
+        for state in queue:
+            outcomes = [n for a in explored.actions(state) for n in explored.successors(state, a)]
+            queue += (new := [n for n in dict.fromkeys(outcomes) if n not in found])
+            found.update(new)
+            yield cost * len(outcomes)
+        record.measure(method="fixpoint over all states")
+        won = winning(explored, queue, self.context.options.strong)
+        return next((Lost(start) for start in explored.initial if start not in won.distance), won)
 
-def _replan(context: Context) -> tuple[Explored, dict[int, str]]:
-    explored, task, strong = context.explored, context.explored.space.task, context.options.strong
-    relaxation = Relaxation(task) if task else None
-    relevance = None
-    replanner = StateReplanner(explored, relaxation, strong)
-    budget = thresholds().policy_states + 2 * len(explored.initial) if task else math.inf
-    while True:
-        context.record.say(f"searching; {len(explored.states):,} states so far")
-        try:
-            return explored, replanner.solve(explored.initial, Effort(budget))
-        except Lost as lost:
-            raise lost_start(replace(context, explored=explored), lost.start) from None
-        except Stalled:
-            budget *= 2
-        finally:
-            context.record.measure(states=len(explored.states))
-        if task and explored is context.explored:
-            relevance = relevance or Relevance(task)
-            if any(relevance.simplify(state) != state for state in explored.states[-5:]):
-                explored = Explored(explored.space, explored.goal, relevance.simplify)
-                replanner = StateReplanner(explored, relaxation, strong)
+    def _grow(self, task: Task | None) -> Work[Answer]:
+        yield len(task.actions) / 2 if task else 0
+        self._growth = Growth(SafeMoves(self.context.explored, task, self.context.options.strong))
+        return (yield from self._growth.run())
 
-
-def _cases(explored: Explored, policy: dict[int, str]) -> Iterator[Case]:
-    space, forgotten = explored.space, _forgotten(explored, policy)
-    for state, atoms in forgotten.items():
-        observation = space.seen(explored.states[state]), ()
-        unknown = frozenset(fact_name(space.task.atoms[atom]) for atom in atoms if space.task)
-        if state in policy:
-            yield Case(0, observation, policy[state], 0, unknown)
-        elif explored.goal == "known":
-            yield Case(0, observation, STOP, None, unknown)
-
-
-def _forgotten(explored: Explored, policy: dict[int, str]) -> dict[int, frozenset[int]]:
-    """Each state that the policy reaches, with the atoms that were dropped on some way there."""
-    result: dict[int, frozenset[int]] = {}
-    space = explored.space
-    arrivals = [(state, frozenset[int]()) for state in space.initial_states()]
-    for real, dropped in arrivals:
-        number = explored.number(real)
-        simple = explored.states[number]
-        if dropped or real != simple:
-            dropped = (dropped | real) - simple
-        if number not in result or not dropped <= result[number]:
-            result[number] = dropped = dropped | result.get(number, dropped)
-            if number in policy:
-                arrivals += [(state, dropped) for state in space.successors(simple, policy[number])]
-    return result
+    def _grow_with_few(
+        self, task: Task, groups: list[list[str]], count: int
+    ) -> Work[Policy | None]:
+        yield len(task.actions) / 16 * count
+        found = yield from self._grow(interchangeable.with_few(task, groups, count))
+        return found if isinstance(found, Policy) else None
