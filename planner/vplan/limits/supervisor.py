@@ -1,5 +1,6 @@
 """Watching a worker: its messages, its time and RAM, and why it died."""
 
+import math
 import os
 import pickle
 import select
@@ -12,7 +13,14 @@ from typing import Any, TypeVar, cast
 
 from vplan.errors import OutOfRamError, OutOfTimeError, VplanError
 from vplan.limits import signals, worker
-from vplan.limits.amounts import Limits, cpu_seconds, lacks_address_space, show_bytes, usage_of
+from vplan.limits.amounts import (
+    Limits,
+    address_space,
+    cpu_seconds,
+    lacks_address_space,
+    show_bytes,
+    usage_of,
+)
 from vplan.limits.worker import HEADER, Send, Worker
 
 T = TypeVar("T")
@@ -126,7 +134,8 @@ class Supervisor:
                 return signals.out_of_time(signal.SIGXCPU)
             return OutOfRamError("the system killed the worker process, most likely for its RAM")
         # A solver that is refused RAM aborts, or exits, or crashes on what it did not get.
-        if lacks_address_space(max(self._peak_mapped, self.peak_ram)):
+        aborted = number == signal.SIGABRT and address_space() < math.inf
+        if aborted or lacks_address_space(max(self._peak_mapped, self.peak_ram)):
             return worker.out_of_ram()
         how = f" ({signal.strsignal(number)})" if number else f" (exit {code})" if code else ""
         return WorkerDied(f"the worker process died{how}")
