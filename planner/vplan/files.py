@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from importlib import import_module
 from typing import BinaryIO, Literal, TextIO, cast
 
@@ -29,6 +30,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_outputs: ContextVar[list[str] | None] = ContextVar("outputs", default=None)
+
 
 def read_text(path: StrPath, max_bytes: int | None = None) -> str:
     """The text of a file, perhaps compressed, with ``\\n`` line ends. ``-`` is standard input."""
@@ -51,6 +54,8 @@ def system_name(path: StrPath) -> str:
 
 def read_bytes(name: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file as it is. One over the limit is refused unread."""
+    for output in _outputs.get() or ():
+        _check_apart(output, name)
     try:
         if name == "-":
             return _take(sys.stdin.buffer, limit, name) if sys.stdin else b""
@@ -138,14 +143,31 @@ def check_writable(path: StrPath, *others: object) -> None:
         if _is_device(name):
             return
         for other in others:
-            if isinstance(other, str | os.PathLike) and _same_file(name, system_name(other)):
-                raise InputError(f"cannot write it: that would replace {os.fspath(other)}", name)
+            if isinstance(other, str | os.PathLike):
+                _check_apart(name, other)
+        if (outputs := _outputs.get()) is not None:
+            outputs.append(name)
         with suppress(FileNotFoundError):
             os.stat(name)  # a name that is too long, or a loop of links
         if not os.path.isdir(folder := os.path.dirname(os.path.realpath(name))):
             raise InputError(f"cannot write it: there is no folder {folder}", name)
         with open(draft := _draft_for(name), "x"):  # only trying tells for certain
             os.unlink(draft)
+
+
+@contextmanager
+def one_run() -> Iterator[None]:
+    """Meanwhile no checked output may be read: not all inputs are named, as a family's domain."""
+    token = _outputs.set([])
+    try:
+        yield
+    finally:
+        _outputs.reset(token)
+
+
+def _check_apart(output: str, other: StrPath) -> None:
+    if _same_file(output, system_name(other)):
+        raise InputError(f"cannot write it: that would replace {os.fspath(other)}", output)
 
 
 def _same_file(output: str, other: str) -> bool:

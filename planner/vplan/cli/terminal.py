@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, NoReturn
 
 from vplan.errors import InputError, OptionError, VplanError
+from vplan.files import one_run
 from vplan.limits import internal_error, signals
 from vplan.status import CLOSED_PIPE, INTERRUPTED
 
@@ -62,7 +63,7 @@ def guarded(
 ) -> Iterator[None]:
     """No command ends in a traceback. `passing` errors, of usage, are the caller's to show."""
     try:
-        with signals.listening():
+        with signals.listening(), one_run():
             yield
     except passing:
         raise

@@ -15,6 +15,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from typing import Any, NamedTuple, NoReturn
 
 from vplan.errors import OutOfRamError, VplanError
@@ -150,7 +151,7 @@ def _without_greenlets(life: Callable[[], NoReturn]) -> None:
     if (monkey := sys.modules.get("gevent.monkey")) is None:
         life()
     else:
-        monkey.get_original("_thread", "start_new_thread")(life, ())
+        monkey.get_original("_thread", "start_new_thread")(copy_context().run, (life,))
         while True:
             signal.pause()
 
