@@ -1,0 +1,1 @@
+"""How many actions a plan takes, and plans that take fewer."""

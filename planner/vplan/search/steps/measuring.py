@@ -1,0 +1,73 @@
+"""The mean and the worst number of actions, with all starts and all outcomes equally likely."""
+
+from typing import Any
+
+from vplan.kernels.chains import NEVER, Chain
+from vplan.plans.plan import Plan
+from vplan.plans.validation import Graph, Pair, walked_graph
+from vplan.search.shared.context import Context
+from vplan.search.steps._limits import thresholds
+from vplan.space.interface import StateSpace
+
+MAX_RUN = 100_000
+"""A sampled run is given up after this many actions, and the mean is then unknown."""
+
+
+def publish(context: Context, plan: Plan) -> None:
+    """Make a validated plan the result, together with its steps."""
+    context.record.solved(plan, measure(context, plan))
+
+
+def publish_if_shorter(context: Context, plan: Plan) -> None:
+    """The same for a plan that a model has found shorter, unless exact figures say otherwise."""
+    result, steps = context.record.result, measure(context, plan)
+    old, reason = result.stats["steps"], result.reason
+    if not (old and old["exact"] and steps["exact"]) or steps["mean"] < old["mean"]:
+        context.record.solved(plan, steps)
+        context.record.update(reason=reason)
+
+
+def measure(context: Context, plan: Plan) -> dict[str, Any]:
+    """``stats["steps"]``: exact on the graph that the validator walked, or else from some runs."""
+    with context.record.phase("steps"):
+        graph = None
+        if context.checked and context.checked[0] is plan:
+            graph = walked_graph(context.checked[1])
+        return (graph and _exact(graph)) or _sampled(context.explored.space, plan)
+
+
+def _exact(graph: Graph) -> dict[str, Any] | None:
+    """None if the cycles are left so seldom that the mean is slow to settle."""
+    chain, size = Chain(graph.first, graph.heads), len(graph.first) - 1
+    sweeps = max(100, thresholds().measure_work // (size + len(graph.heads)))
+    if (mean := chain.mean(size, graph.starts, NEVER, 1e-10, sweeps)) == NEVER:
+        return None
+    worst = chain.worst if chain.worst >= 0 else None
+    return {"mean": round(mean, 4), "worst": worst, "exact": True, "runs": None}
+
+
+def _sampled(space: StateSpace, plan: Plan) -> dict[str, Any]:
+    from random import Random
+
+    from vplan.plans.player import Player
+
+    player, chance = Player(space, plan), Random(0)
+    known: dict[Pair, list[Pair] | str] = {}
+    runs = total = 0
+    certain = space.count_starts() == 1
+    # A step that was taken before is only a look-up, so a small plan gets many runs.
+    while runs < 5 or (runs < 1000 and len(known) + total / 20 < thresholds().measure_steps):
+        pair: Pair = space.draw_start(chance), 0, ()
+        for _ in range(MAX_RUN):
+            if (following := known.get(pair)) is None:
+                following = known[pair] = player.following(pair)
+            if isinstance(following, str):
+                break
+            certain = certain and len(following) == 1
+            pair, total = chance.choice(following), total + 1
+        else:
+            return {"mean": None, "worst": None, "exact": False, "runs": runs}
+        if certain:
+            return {"mean": float(total), "worst": total, "exact": True, "runs": None}
+        runs += 1
+    return {"mean": round(total / runs, 4), "worst": None, "exact": False, "runs": runs}
