@@ -14,12 +14,14 @@ class Thresholds(NamedTuple):
     """Effort is counted in steps of work, never in seconds, so a run is the same anywhere."""
 
     # The schedule
+    first_effort: int = 40_000
+    """Each strategy's first turn, which then doubles. A step of effort is some 10 microseconds."""
     formula_first: int = 4
     """Up to this memory the formula is tried before the beliefs, whose plans are larger."""
-    formula_effort: int = 100_000
-    """The formula's first budget, and again its budget for shrinking a plan."""
-    belief_effort: int = 5_000_000
-    """The beliefs' first budget. A step there costs far less than one of the formula's."""
+    effort_an_atom: int = 100
+    """What each open atom adds to the formula's turn: a large map takes long by any method."""
+    shrinking_effort: int = 20_000
+    """Shrinking a plan costs what finding it did, or this much if that is more."""
 
     # Encoding
     thin: int = 30
@@ -55,18 +57,24 @@ class Thresholds(NamedTuple):
     """A quotient with more than this share of the situations saves too little."""
 
     # Beliefs
+    listed_starts: int = 100
+    """With more initial states than this, BDDs repay the time that it takes to load them."""
     guide_transitions: int = 40_000
-    """Up to this size the distances are true ones; beyond it they are lengths of relaxed plans."""
-    guide_sample: int = 12
-    """How many states of a belief get a relaxed plan."""
-    shortest_work: int = 4000
+    """Up to this size the distances may be true ones; beyond it they come from relaxed plans."""
+    shortest_work: int = 400
     """Breadth-first search gets this many moves, divided by the size of the belief."""
-    second_opinion: int = 150_000
-    """The effort for a second plan in the other style. The one with fewer rules is kept."""
-    reuse_candidates: int = 8
-    """A belief is tried on at most this many finished parts."""
-    merge_tries: int = 200
-    """A memory state is tried against at most this many of those kept, to stay linear."""
+    queue_patience: int = 12
+    """An order of search that has just made progress keeps the turn for this many moves."""
+    shortcut_steps: int = 8
+    """How many steps in a row a weak plan tries to do without."""
+    region_nodes: int = 5000
+    """A weakest precondition with a larger BDD gives way to the belief, which implies it."""
+    second_opinion: int = 4000
+    """The effort for a second plan in the other style, if the first one took no more."""
+    merge_tries: int = 8
+    """A memory state is tried against this many that decide alike, so that merging stays linear."""
+    small_machine: int = 150
+    """Below this many memory states, merging is cheap enough to try in two orders."""
 
     # States
     listed_transitions: int = 20_000
@@ -79,6 +87,10 @@ class Thresholds(NamedTuple):
     """How far the guided search looks for the outcome that was hoped for."""
 
     # Validating
+    walked_pairs: int = 3000
+    """Walking so many (state, memory) pairs one by one costs about as much as loading oxidd."""
+    walked_pairs_an_atom: int = 100
+    """And so many more for each open atom, since every BDD operation pays for all of them."""
     plain_pairs_a_rule: int = 4
     """A fully observable plan that reaches more pairs than this a rule leaves a trail to forget."""
     plain_pairs: int = 500
@@ -89,6 +101,26 @@ class Thresholds(NamedTuple):
     """So few conditions are quicker to try one by one than to index."""
     long_oneof: int = 12
     """A ``oneof`` this long is branched on, since its clauses would cost more than its states."""
+    atoms_by_hand: int = 6
+    """A part of :init with so few atoms is tried case by case, which spares loading a library."""
+    few_starts: int = 10_000
+    """So many initial states take no time to list."""
+    starts_an_atom: int = 300
+    """So are this many for each open atom: a map's cells or pairs of cells, but no power set."""
+    diagram_atoms: int = 4000
+    """The most atoms in a BDD. Its operations recurse once a level, on a stack of fixed size."""
+    diagram_nodes: int = 2**25
+    """The most BDD nodes, which is about a gigabyte. Only those in use take RAM."""
+    relation_nodes: int = 1000
+    """An action's relation is kept in pieces of this size, for the whole may be exponential."""
+
+    # Explanations
+    explain_effort: int = 30_000
+    """Transitions for each step of an explanation, so that the verdict does not wait long."""
+    explain_starts: int = 2000
+    """With more starts than this, an explanation looks at a tenth as many, drawn at random."""
+    explain_verdict: int = 50_000
+    """The effort for a verdict under other modes, such as whether ``--goal reached`` would help."""
 
     # Showing
     page_starts: int = 6000

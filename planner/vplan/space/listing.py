@@ -1,19 +1,16 @@
-"""List the states that an uncertain :init allows, each as its true open atoms.
+"""List the states that one part of an uncertain :init allows, each as its true open atoms.
 
-Independent groups of constraints are solved apart. Inside a group, a long ``oneof`` of atoms is
-branched on directly, so that a state costs its true atoms and not the whole list. A SAT solver
-lists the models of what is left.
+A long ``oneof`` of atoms is branched on directly, so that a state costs its true atoms and not the
+whole list. What is left is tried case by case if it is tiny, and otherwise goes to a SAT solver.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice, product
-from typing import NamedTuple
 
 from vplan.errors import TooLargeError
-from vplan.sat.cnf import Clause, Cnf
-from vplan.space.facts import Fact, Uncertain
+from vplan.space.facts import Fact, Uncertain, distinct_parts
 from vplan.thresholds import thresholds
 
 MAX_INITIAL_STATES = 1_000_000
@@ -22,27 +19,36 @@ MAX_INITIAL_STATES = 1_000_000
 Model = tuple[int, ...]
 
 
-def initial_states(
-    constraints: Iterable[Uncertain], open_atoms: Mapping[Fact, int]
-) -> list[tuple[int, ...]]:
-    """Every assignment to the open atoms. Other facts in the constraints count as true."""
+class NeedsSolver(Exception):
+    """The models cannot be listed by hand."""
+
+
+def models(
+    constraints: Sequence[Uncertain | Fact], open_atoms: Mapping[Fact, int], solver: bool
+) -> list[Model]:
+    """Every assignment to the open atoms. Other facts in the constraints count as true.
+
+    Without the `solver`, this raises `NeedsSolver` unless the listing is quick.
+    """
+    match constraints:
+        case [Uncertain("oneof", parts)] if list(parts) == list(open_atoms):
+            return list(zip(open_atoms.values(), strict=True))
     translation = _Translation(open_atoms)
     for constraint in constraints:
         translation.insist(constraint)
+    found = list(islice(_models(translation, len(open_atoms), solver), MAX_INITIAL_STATES + 1))
+    check_count(len(found))
     atoms = [0, *open_atoms.values()]
-    factors = []
-    for part in _independent(translation):
-        factors.append(list(islice(_models(part, len(open_atoms)), MAX_INITIAL_STATES + 1)))
-        if not factors[-1]:
-            return []
-        if math.prod(map(len, factors)) > MAX_INITIAL_STATES:
-            raise _too_many()
-    named = [[tuple(map(atoms.__getitem__, model)) for model in factor] for factor in factors]
-    return [tuple(chain.from_iterable(models)) for models in product(*named)]
+    return [tuple(map(atoms.__getitem__, model)) for model in found]
 
 
-def _too_many() -> TooLargeError:
-    return TooLargeError(f"allows more initial states than the limit of {MAX_INITIAL_STATES:,}")
+def check_count(states: int) -> None:
+    """Refuse to list more states than the limit."""
+    if states > MAX_INITIAL_STATES:
+        raise TooLargeError(
+            f"this needs the initial states one by one, and there are more than the limit of"
+            f" {MAX_INITIAL_STATES:,}"
+        )
 
 
 class _Translation:
@@ -50,25 +56,24 @@ class _Translation:
 
     def __init__(self, open_atoms: Mapping[Fact, int]) -> None:
         self._variables = {fact: variable for variable, fact in enumerate(open_atoms, 1)}
-        self.cnf = Cnf(len(open_atoms))
+        self.top = len(open_atoms)
+        self.clauses: list[Model] = []
         self.groups: list[list[int]] = []
         self._true = 0
 
     def insist(self, formula: Uncertain | Fact) -> None:
         if not isinstance(formula, Uncertain) or formula.kind == "not":
-            self.cnf.add(self._literal(formula))
+            self.clauses.append((self._literal(formula),))
         elif formula.kind == "and":
             for part in formula.parts:
                 self.insist(part)
         elif formula.kind == "or":
-            self.cnf.add(*map(self._literal, formula.parts))
+            self.clauses.append(tuple(map(self._literal, formula.parts)))
         else:
             self.groups.append(self._distinct(formula))
 
     def _distinct(self, formula: Uncertain) -> list[int]:
-        """The literals of a formula's parts. A part that is written twice counts once."""
-        parts = {repr(p) if isinstance(p, Uncertain) else p: p for p in formula.parts}
-        return [self._literal(part) for part in parts.values()]
+        return list(map(self._literal, distinct_parts(formula)))
 
     def _literal(self, formula: Uncertain | Fact) -> int:
         if not isinstance(formula, Uncertain):
@@ -87,48 +92,28 @@ class _Translation:
         return self._any(parts) if formula.kind == "or" else -self._any([-p for p in parts])
 
     def _any(self, literals: list[int]) -> int:
-        gate = self.cnf.new()
-        self.cnf.add(-gate, *literals)
-        self.cnf.extend((-literal, gate) for literal in literals)
+        gate = self.top = self.top + 1
+        self.clauses.append((-gate, *literals))
+        self.clauses += [(-literal, gate) for literal in literals]
         return gate
 
-
-class _Part(NamedTuple):
-    variables: list[int]
-    clauses: list[Clause]
-    groups: list[list[int]]
-
-
-def _independent(translation: _Translation) -> list[_Part]:
-    leader = list(range(translation.cnf.top + 1))
-
-    def find(literal: int) -> int:
-        variable = abs(literal)
-        while leader[variable] != variable:
-            leader[variable] = leader[leader[variable]]
-            variable = leader[variable]
-        return variable
-
-    for literals in chain(translation.cnf.clauses, translation.groups):
-        for literal in literals[1:]:
-            leader[find(literal)] = find(literals[0])
-    parts: dict[int, _Part] = defaultdict(lambda: _Part([], [], []))
-    for variable in range(1, len(leader)):
-        parts[find(variable)].variables.append(variable)
-    for clause in translation.cnf.clauses:
-        parts[find(clause[0]) if clause else 0].clauses.append(clause)
-    for group in translation.groups:
-        parts[find(group[0]) if group else 0].groups.append(group)
-    return list(parts.values())
+    def exactly_one(self, literals: list[int]) -> None:
+        """As clauses: a ladder of gates, each saying that an earlier literal is true."""
+        self.clauses.append(tuple(literals))
+        earlier = literals[:1]
+        for position, literal in enumerate(literals[1:], 2):
+            self.clauses += [(-other, -literal) for other in earlier]
+            earlier.append(literal)
+            if len(earlier) > 4 and position < len(literals):
+                earlier = [self._any(earlier)]
 
 
-def _models(part: _Part, atoms: int) -> Iterator[Model]:
+def _models(part: _Translation, atoms: int, solver: bool) -> Iterator[Model]:
     """The true atoms of each model. The variables up to `atoms` are atoms."""
     branched: list[list[int]] = []
     group_of: dict[int, int] = {}
-    others = Cnf(max(part.variables, default=0))
+    alone = len(part.groups) == 1 and not part.clauses
     for group in sorted(part.groups, key=len, reverse=True):
-        alone = len(part.groups) == 1 and not part.clauses
         plain = all(0 < literal <= atoms and literal not in group_of for literal in group)
         combinations = math.prod(map(len, branched)) * len(group)
         if plain and (
@@ -137,11 +122,11 @@ def _models(part: _Part, atoms: int) -> Iterator[Model]:
             group_of.update(dict.fromkeys(group, len(branched)))
             branched.append(group)
         else:
-            others.exactly_one(group)
-    free = [v for v in part.variables if v <= atoms and v not in group_of]
+            part.exactly_one(group)
+    free = [atom for atom in range(1, atoms + 1) if atom not in group_of]
     # A clause with a negated branch atom is satisfied, and is skipped, until that atom is chosen.
     woken_by: dict[int, list[tuple[Model, frozenset[int], Model]]] = defaultdict(list)
-    for clause in chain(part.clauses, others.clauses):
+    for clause in part.clauses:
         needed = tuple(-literal for literal in clause if -literal in group_of)
         escapes = frozenset(literal for literal in clause if literal in group_of)
         rest = tuple(literal for literal in clause if abs(literal) not in group_of)
@@ -155,26 +140,39 @@ def _models(part: _Part, atoms: int) -> Iterator[Model]:
             if escapes.isdisjoint(choice) and all(other in choice for other in needed)
         )
         if left not in solved:
-            solved[left] = _solve(left, free)
+            solved[left] = _solve(left, free, solver)
         yield from (choice + model for model in solved[left])
 
 
-def _solve(clauses: Sequence[Model], atoms: list[int]) -> list[Model]:
+def _solve(clauses: Sequence[Model], atoms: list[int], solver: bool) -> list[Model]:
     if not all(clauses):
         return []
-    mentioned = {abs(literal) for clause in clauses for literal in clause}
-    loose = [[(), (atom,)] for atom in atoms if atom not in mentioned]
-    models = _by_solver(clauses, [atom for atom in atoms if atom in mentioned]) if clauses else [()]
-    if len(models) * 2 ** len(loose) > MAX_INITIAL_STATES:
-        raise _too_many()
-    return [tuple(chain.from_iterable(parts)) for parts in product(models, *loose)]
+    mentioned = sorted({abs(literal) for clause in clauses for literal in clause})
+    bound = sorted(set(mentioned).intersection(atoms))
+    loose = [[(), (atom,)] for atom in sorted(set(atoms).difference(bound))]
+    if len(mentioned) + len(loose) <= thresholds().atoms_by_hand:
+        found = _by_hand(clauses, mentioned, bound)
+    elif solver:
+        found = _by_solver(clauses, bound) if clauses else [()]
+    else:
+        raise NeedsSolver
+    check_count(len(found) * 2 ** len(loose))
+    return [tuple(chain.from_iterable(parts)) for parts in product(sorted(found), *loose)]
+
+
+def _by_hand(clauses: Sequence[Model], variables: list[int], atoms: list[int]) -> list[Model]:
+    assignments = map(set, product(*((-variable, variable) for variable in variables)))
+    return [
+        tuple(atom for atom in atoms if atom in true)
+        for true in assignments
+        if not any(map(true.isdisjoint, clauses))
+    ]
 
 
 def _by_solver(clauses: Sequence[Model], atoms: list[int]) -> list[Model]:
     """clasp enumerates without blocking clauses, so each model costs about the same."""
     from vplan.sat.clasp import all_models
 
-    models = all_models(clauses, atoms, MAX_INITIAL_STATES)
-    if models is None:
-        raise _too_many()
-    return sorted(models)
+    found = all_models(clauses, atoms, MAX_INITIAL_STATES)
+    check_count(MAX_INITIAL_STATES + 1 if found is None else 0)
+    return found or []

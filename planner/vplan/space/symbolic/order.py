@@ -1,0 +1,130 @@
+"""The order of the atoms in a BDD, which decides whether it is small.
+
+A BDD's width at a level is exponential in the number of ties that cross that level. So the atoms of
+each independent part of :init stay together, in an order that leaves few constraints open at a
+time. Whatever else depends on them comes right after the last atom that it depends on.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from vplan.space.conditions import Atoms, atoms_read
+from vplan.space.effects import parts
+from vplan.space.facts import Fact, Uncertain, facts_in
+from vplan.space.task import Task
+
+Link = tuple[Collection[int], float]
+"""Atoms that should be close, and how much that matters."""
+
+_CONSTRAINT, _EFFECT, _WRITTEN_NEXT = 1.0, 0.5, 0.01
+_LONG = 8
+
+
+def constraint_links(
+    constraints: Iterable[Uncertain | Fact], atoms: Mapping[Fact, int]
+) -> list[Link]:
+    """A long constraint costs a bit or two in any order, so it only breaks ties."""
+    links: list[Link] = []
+    for constraint in constraints:
+        own = list(dict.fromkeys(atoms[fact] for fact in facts_in(constraint) if fact in atoms))
+        if len(own) > _LONG:
+            links += [(pair, _WRITTEN_NEXT) for pair in pairwise(own)]
+        elif len(own) > 1:
+            links.append((own, _CONSTRAINT))
+    return links
+
+
+def arranged(atoms: Sequence[int], links: Sequence[Link]) -> list[int]:
+    """From one end of the links, always the atom that most closes those begun and opens fewest."""
+    if len(atoms) <= 2:
+        return list(atoms)
+    links_of: dict[int, list[int]] = {atom: [] for atom in atoms}
+    gain = dict.fromkeys(atoms, 0.0)
+    for number, (members, weight) in enumerate(links):
+        for atom in members:
+            links_of[atom].append(number)
+            gain[atom] -= weight / 4
+
+    def farthest(start: int) -> int:
+        queue, found = [start], {start}
+        for atom in queue:
+            new = {other for n in links_of[atom] for other in links[n][0]} - found
+            found |= new
+            queue += sorted(new)
+        return queue[-1]
+
+    order: dict[int, None] = {}
+    for first in farthest(farthest(atoms[0])), *atoms:
+        heap = [(0.0, 0, first)]
+        while heap:
+            if (atom := heapq.heappop(heap)[2]) in order:
+                continue
+            order[atom] = None
+            for members, weight in map(links.__getitem__, links_of[atom]):
+                left = [other for other in members if other not in order]
+                before = -1 / 4 if len(left) == len(members) - 1 else 1 / (len(left) + 1)
+                for other in left:
+                    gain[other] += weight * (1 / len(left) - before)
+                    heapq.heappush(heap, (-gain[other], len(order), other))
+    return list(order)
+
+
+def hidden_order(task: Task, hidden: Atoms) -> list[int]:
+    """All the hidden atoms, from the top level down."""
+    ties = _effect_ties(task, hidden)
+    blocks = []
+    for part in task.starts.parts:
+        own = {fact: atom for fact, atom in part.atoms.items() if atom in hidden}
+        links, inside = constraint_links(part.constraints, own), set(own.values())
+        links += [
+            ((a, b), _EFFECT) for a in own.values() for b in sorted(ties[a] & inside) if a < b
+        ]
+        blocks += [arranged(list(own.values()), links)] if own else []
+    blocks.sort(key=len, reverse=True)
+    blocks += [[atom] for atom in _outwards([a for b in blocks for a in b], sorted(hidden), ties)]
+    # A block goes inside an earlier one, which costs only the width of that one at the spot.
+    place: dict[int, tuple[int, int]] = {}
+    after: dict[int | None, list[int]] = defaultdict(list)
+    for number, block in enumerate(blocks):
+        tied = sorted(place[other] for atom in block for other in ties[atom] if other in place)
+        anchor = None
+        if tied:
+            [(host, _)] = Counter(host for host, _ in tied).most_common(1)
+            anchor = blocks[host][max(position for own, position in tied if own == host)]
+        after[anchor] += block
+        place.update((atom, (number, position)) for position, atom in enumerate(block))
+    order, stack = [], after[None][::-1]
+    while stack:
+        order.append(stack.pop())
+        stack += reversed(after[order[-1]])
+    return order
+
+
+def _effect_ties(task: Task, hidden: Atoms) -> dict[int, set[int]]:
+    """An effect ties what it changes to what it reads, and a lucky one its changes together."""
+    ties: dict[int, set[int]] = defaultdict(set)
+    for effect in (action.effect for action in task.actions.values()):
+        for guard, certain, adds, deletes in parts(effect):
+            changed = sorted(hidden.intersection((*adds, *deletes)))
+            pairs = [(a, b) for a in hidden.intersection(atoms_read(guard)) for b in changed]
+            for a, b in pairs if certain else (*pairs, *pairwise(changed)):
+                ties[a].add(b)
+                ties[b].add(a)
+    return ties
+
+
+def _outwards(placed: list[int], atoms: list[int], ties: Mapping[int, set[int]]) -> list[int]:
+    """The other atoms, by their distance from those placed."""
+    queue, found, visited = list(placed), set(placed), 0
+    for stray in [None, *atoms]:
+        if stray is not None and stray not in found:
+            found.add(stray)
+            queue.append(stray)
+        while visited < len(queue):
+            new = sorted(ties[queue[visited]] - found)
+            found.update(new)
+            queue += new
+            visited += 1
+    return queue[len(placed) :]
