@@ -1,7 +1,9 @@
+import pkgutil
 import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 
 import pytest
 from click.testing import CliRunner
@@ -9,6 +11,15 @@ from click.testing import CliRunner
 import vplan
 from vplan.cli import main
 from vplan.thresholds import using
+
+
+@pytest.fixture(autouse=True, scope="session")
+def warm():
+    """Each solve forks a worker, which would otherwise import its strategies anew."""
+    for name in "search", "space", "plans", "sat", "graphs", "inputs.pddl", "kernels":
+        package = import_module(f"vplan.{name}")
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            import_module(module.name)
 
 
 @pytest.fixture(autouse=True)

@@ -32,7 +32,7 @@ def test_hidden_states_take_turns(low_thresholds):
 
 
 def test_nondeterministic_beliefs(low_thresholds):
-    low_thresholds(PATHS["beliefs"] | {"formula_effort": 1, "narrow_choices": 0})
+    low_thresholds(PATHS["beliefs"] | {"first_effort": 1, "narrow_choices": 0})
     for seed in range(300):
         problem, goal = oracle.random_problem(seed, 10), ("known", "reached")[seed % 2]
         for state, moves in problem.moves.items():  # retries make cycles that hide traps

@@ -1,10 +1,9 @@
 """The game over beliefs: the sets of states that the agent may be in, given what it has seen."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
-from vplan.search.shared.strategy import Effort
-from vplan.space.explored import Explored, Situation
+from vplan.search.beliefs.sets import Members, Sets, Split
 
 Branches = dict[int, int]
 """The belief after each observation."""
@@ -14,63 +13,67 @@ OVER = 0
 
 
 class Beliefs:
-    """Numbers the beliefs as it meets them, and charges its work to `effort`."""
+    """Numbers the beliefs as it meets them, and asks the sets each question once."""
 
-    def __init__(self, explored: Explored, effort: Effort) -> None:
-        self.explored = explored
-        self.effort = effort
-        self.members: list[frozenset[int]] = []
-        self._numbers: dict[frozenset[int], int] = {}
-        self._goals: dict[int, bool] = {}
+    def __init__(self, sets: Sets) -> None:
+        self.sets = sets
+        self.explored = sets.explored
+        self.members: list[Members] = [None]
+        self.origins: dict[int, tuple[int, str, int]] = {}
+        """The belief, action and observation by which each was first met, the initial aside."""
+        self._numbers: dict[Members, int] = {}
+        self._goals = {OVER: True}
+        self._sizes: dict[int, int] = {}
         self._actions: dict[int, Sequence[str]] = {}
         self._moves: dict[tuple[int, str], tuple[Branches, list[int]]] = {}
-        self._number(frozenset())
-        self.start, self.initial = self._split(map(explored.start, explored.initial))
 
-    def _number(self, states: frozenset[int]) -> int:
-        number = self._numbers.setdefault(states, len(self.members))
-        if number == len(self.members):
-            self.members.append(states)
-        return number
+    @cached_property
+    def start(self) -> Branches:
+        """The initial beliefs, by what is seen at first."""
+        return self._numbered(self.sets.start(), None)[0]
 
-    def _split(self, situations: Iterable[Situation]) -> tuple[Branches, list[int]]:
-        groups, ending = defaultdict(list), []
-        reached = self.explored.goal == "reached"
-        for state, observation in situations:
-            if reached and self.explored.is_goal(state):
-                ending = [OVER]
-            else:
-                groups[observation].append(state)
-        branches = {seen: self._number(frozenset(states)) for seen, states in groups.items()}
-        return branches, [*dict.fromkeys(branches.values()), *ending]
+    def _numbered(self, split: Split, move: tuple[int, str] | None) -> tuple[Branches, list[int]]:
+        branches = {}
+        for seen, states in split.parts.items():
+            number = branches[seen] = self._numbers.setdefault(states, len(self.members))
+            if number == len(self.members):
+                self.members.append(states)
+                if move is not None:
+                    self.origins[number] = (*move, seen)
+        return branches, [*dict.fromkeys(branches.values()), *[OVER] * split.ends]
 
     def is_goal(self, belief: int) -> bool:
         """Whether the agent knows that it is at the goal."""
         if belief not in self._goals:
-            self._goals[belief] = all(map(self.explored.is_goal, self.members[belief]))
+            self._goals[belief] = self.sets.is_goal(self.members[belief])
         return self._goals[belief]
+
+    def size(self, belief: int) -> int:
+        """The number of states."""
+        if belief not in self._sizes:
+            self._sizes[belief] = self.sets.size(self.members[belief])
+        return self._sizes[belief]
 
     def actions(self, belief: int) -> Sequence[str]:
         """The actions that are applicable in every state."""
         if belief not in self._actions:
-            self.effort.spend(len(self.members[belief]))
-            first, *others = map(self.explored.actions, self.members[belief])
-            common = set(first).intersection(*others)
-            self._actions[belief] = [action for action in first if action in common]
+            states = self.members[belief]
+            of_one = self.explored.actions(self.sets.pick(states))
+            self._actions[belief] = [a for a in of_one if self.sets.allows(states, a)]
         return self._actions[belief]
 
     def _move(self, belief: int, action: str) -> tuple[Branches, list[int]]:
-        if (belief, action) not in self._moves:
-            arrivals, states = self.explored.arrivals, self.members[belief]
-            self.effort.spend(len(states) + 4)
-            found = [situation for state in states for situation in arrivals(state, action)]
-            self._moves[belief, action] = self._split(found)
-        return self._moves[belief, action]
+        if (move := (belief, action)) not in self._moves:
+            states = self.members[belief]
+            allowed = self.sets.allows(states, action)
+            split = self.sets.after(states, action) if allowed else Split({}, False)
+            self._moves[move] = self._numbered(split, move)
+        return self._moves[move]
 
     def branches(self, belief: int, action: str) -> Branches:
         """What may be observed after an action, and the belief that follows each observation."""
         return self._move(belief, action)[0]
 
     def successors(self, belief: int, action: str) -> Sequence[int]:
-        """The beliefs that may follow an action."""
+        """The beliefs that may follow an action; none if it may be inapplicable."""
         return self._move(belief, action)[1]

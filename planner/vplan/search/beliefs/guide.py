@@ -1,54 +1,83 @@
-"""How far the states of a belief are from the goal, for an agent that would see everything."""
+"""How far states and beliefs are from the goal, for an agent that would see everything."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
+from vplan.search.beliefs.game import Beliefs
 from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import winning
 from vplan.search.shared.relaxation import Relaxation
 from vplan.search.shared.verdicts import lost_start
-from vplan.thresholds import thresholds
+
+
+class Advice(NamedTuple):
+    """A guess at a state's distance, and the actions to try first."""
+
+    distance: int
+    helpful: Sequence[str]
 
 
 class Guide:
-    """A distance of None proves a dead end. May raise `Unsolvable` on first use."""
+    """Uses relaxed plans, or true distances once the states are listed. None proves a dead end."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._guesses: dict[int, int | None] = {}
+    def __init__(self, context: Context, beliefs: Beliefs) -> None:
+        self._context, self._beliefs, self._explored = context, beliefs, context.explored
+        self._distances: dict[int, int] | None = None
+        self._advice: dict[int, Advice | None] = {}
+        self._gaps: dict[int, float | None] = {}
 
-    @cached_property
-    def _true_distances(self) -> dict[int, int] | None:
-        explored = self._context.explored
-        with self._context.record.phase("explore"):
-            states = explored.reachable(explored.initial, thresholds().guide_transitions)
-        if states is None:
-            return None
-        distances = winning(explored, states, self._context.options.strong).distance
+    def try_listing(self, transitions: float) -> None:
+        """Work out the true distances if the space is that small. May raise `Unsolvable`."""
+        context, explored = self._context, self._explored
+        if self._distances is not None or explored.space.count_starts() > transitions:
+            return
+        with context.record.phase("explore"):
+            if (states := explored.reachable(explored.initial, transitions)) is None:
+                return
+        distances = winning(explored, states, context.options.strong).distance
         for state in explored.initial:
             if state not in distances:
-                raise lost_start(self._context, state)
-        return distances
+                raise lost_start(context, state)
+        self._distances, self._advice, self._gaps = distances, {}, {}
 
     @cached_property
     def _relaxation(self) -> Relaxation | None:
-        task = self._context.explored.space.task
+        task = self._explored.space.task
         return Relaxation(task) if task else None
 
-    def of_state(self, state: int) -> int | None:
-        """The distance of one state."""
-        if self._true_distances is not None:
-            return self._true_distances.get(state)
-        if self._relaxation is None:
-            return 0
-        if state not in self._guesses:
-            relaxed = self._relaxation.plan(self._context.explored.states[state])
-            self._guesses[state] = None if relaxed is None else len(relaxed)
-        return self._guesses[state]
+    def advice(self, state: int) -> Advice | None:
+        """For one state."""
+        if state not in self._advice:
+            self._advice[state] = self._advise(state)
+        return self._advice[state]
 
-    def of_belief(self, states: frozenset[int]) -> float | None:
-        """The mean distance of some states."""
-        step = (
-            1 if self._true_distances is not None else 1 + len(states) // thresholds().guide_sample
-        )
-        guesses = list(map(self.of_state, sorted(states)[::step]))
-        return None if None in guesses else sum(filter(None, guesses)) / max(1, len(guesses))
+    def _advise(self, state: int) -> Advice | None:
+        explored, distances = self._explored, self._distances
+        if distances is not None:
+            if (own := distances.get(state)) is None:
+                return None
+            nearer = [
+                action
+                for action in explored.actions(state)
+                if any(distances.get(n, own) < own for n in explored.successors(state, action))
+            ]
+            return Advice(own, nearer)
+        if self._relaxation is None or explored.space.task is None:
+            return Advice(0, ())
+        self._beliefs.sets.effort.spend(3 + len(explored.space.task.actions) / 200)
+        if (steps := self._relaxation.plan(explored.states[state])) is None:
+            return None
+        return Advice(len(steps), list(dict.fromkeys(step.action for step in steps)))
+
+    def gap(self, belief: int) -> float | None:
+        """For a belief: its states' mean distance if that is known, or else what they lack."""
+        if belief not in self._gaps:
+            states, distances = self._beliefs.members[belief], self._distances
+            if distances is None or not isinstance(states, frozenset):
+                self._gaps[belief] = self._beliefs.sets.shortfall(states)
+            elif states <= distances.keys():
+                self._gaps[belief] = sum(map(distances.__getitem__, states)) / len(states)
+            else:
+                self._gaps[belief] = None
+        return self._gaps[belief]

@@ -4,6 +4,9 @@ Merging two states forces their successors to merge as well, as in the RPNI algo
 learning automata. The merged controller has exactly the executions of the original.
 """
 
+from collections import defaultdict
+from itertools import islice
+
 from vplan.search.shared.table import Table
 from vplan.thresholds import thresholds
 
@@ -14,21 +17,24 @@ Machine = list[dict[int, tuple[str, int | None]]]
 def merged_table(machine: Machine, start_last: bool = False) -> Table:
     """A smaller controller. Each state joins the kept one with which it shares the most entries."""
     merger = _Merger(machine)
-    kept: list[int] = []
+    kept: dict[int, None] = {}
+    deciding: dict[tuple[int, str], list[int]] = defaultdict(list)
     for state in (*range(1, len(machine)), 0) if start_last else range(len(machine)):
-        kept = list(dict.fromkeys(map(merger.leader, kept)))
-        if merger.leader(state) in kept:
-            continue
-        shared = {}
-        for other in kept[-thresholds().merge_tries :]:
-            if (overlap := merger.merge(other, state)) is not None:
-                shared[other] = overlap
-            merger.undo()
-        if shared:
-            merger.merge(max(shared, key=shared.__getitem__), state)
-            merger.keep()
-        else:
-            kept.append(state)
+        decisions = [deciding[seen, action] for seen, (action, _) in machine[state].items()]
+        if not merger.is_kept(state):
+            tries = thresholds().merge_tries
+            alike = dict.fromkeys(merger.leader(n) for others in decisions for n in others[-tries:])
+            shared = {other: merger.overlap(other, state) for other in islice(alike, tries)}
+            partner = max(filter(shared.get, shared), key=lambda n: shared[n] or 0, default=None)
+            if partner is None:
+                own, rows = merger.rows[merger.leader(state)].keys(), merger.rows
+                recent = map(merger.leader, [*islice(reversed(kept), 25 * tries)][::-1])
+                partner = next((other for other in recent if own.isdisjoint(rows[other])), None)
+            if partner is None:
+                kept[state] = None
+            merger.keep(state if partner is None else partner, state)
+        for others in decisions:
+            others.append(state)
     leaders = dict.fromkeys(map(merger.leader, (0, *kept)))
     numbers = {leader: number for number, leader in enumerate(leaders)}
     return {
@@ -46,14 +52,33 @@ class _Merger:
         self._parents = list(range(len(machine)))
         self._joined: list[int] = []
         self._added: list[tuple[int, int]] = []
+        self._kept: set[int] = set()
 
     def leader(self, state: int) -> int:
         while self._parents[state] != state:
             state = self._parents[state]
         return state
 
-    def merge(self, first: int, second: int) -> int | None:
-        """Merge, and return how many entries coincide; None on a conflict."""
+    def is_kept(self, state: int) -> bool:
+        return self.leader(state) in self._kept
+
+    def overlap(self, first: int, second: int) -> int | None:
+        """How many entries would coincide in a merge; None on a conflict."""
+        found = self._merge(first, second)
+        for state in self._joined:
+            self._parents[state] = state
+        for state, seen in self._added:
+            del self.rows[state][seen]
+        return found
+
+    def keep(self, first: int, second: int) -> None:
+        """Merge for good."""
+        self._merge(first, second)
+        self._kept.update([self.leader(state) for state in self._joined if state in self._kept])
+        self._kept.add(self.leader(first))
+
+    def _merge(self, first: int, second: int) -> int | None:
+        self._joined, self._added = [], []
         overlap, pending = 0, [(first, second)]
         for pair in pending:
             large, small = sorted(map(self.leader, pair), key=lambda n: (-len(self.rows[n]), n))
@@ -72,14 +97,3 @@ class _Merger:
                     if own[1] is not None and following is not None:
                         pending.append((own[1], following))
         return overlap
-
-    def undo(self) -> None:
-        for state in self._joined:
-            self._parents[state] = state
-        for state, seen in self._added:
-            del self.rows[state][seen]
-        self.keep()
-
-    def keep(self) -> None:
-        self._joined.clear()
-        self._added.clear()

@@ -1,80 +1,120 @@
 """A plan from the beliefs, with as much memory as it takes, or the proof that there is none."""
 
-import math
 from contextlib import suppress
+from functools import cached_property
 
+from vplan.errors import OutOfRamError
 from vplan.plans.plan import Plan, length
 from vplan.search.beliefs.game import Beliefs
 from vplan.search.beliefs.guide import Guide
-from vplan.search.beliefs.hidden_states import fair_machine
+from vplan.search.beliefs.hidden_states import TurnTaking
+from vplan.search.beliefs.listed_sets import ListedSets
 from vplan.search.beliefs.merging import Machine, merged_table
 from vplan.search.beliefs.replanner import BeliefReplanner
+from vplan.search.beliefs.sets import Sets
 from vplan.search.shared.context import Context
-from vplan.search.shared.execution import Execution
 from vplan.search.shared.replanning import Lost
+from vplan.search.shared.result import NO_FORMULA
 from vplan.search.shared.strategy import Effort, Stalled, Strategy
-from vplan.search.shared.table import Table
 from vplan.search.shared.verdicts import lost_belief
 from vplan.thresholds import thresholds
 
 
 class BeliefSearch(Strategy):
-    """Treats the beliefs as a fully observable game. It can be resumed with more effort."""
+    """Treats the beliefs as a fully observable game. Here their states are listed."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._beliefs = Beliefs(context.explored, Effort(math.inf))
-        guide, task = Guide(context), context.explored.space.task
-        self._styles = [
-            BeliefReplanner(self._beliefs, guide, context.options.strong, methodical)
-            for methodical in ((False, True) if task and task.senses() else (False,))
+        self._turn_taking: TurnTaking | None = None
+        self._reported = 0
+        task = context.explored.space.task
+        self._senses = task is not None and task.senses()
+
+    def _sets(self) -> Sets:
+        return ListedSets(self.context.explored, Effort(0))
+
+    @cached_property
+    def _beliefs(self) -> Beliefs:
+        return Beliefs(self._sets())
+
+    @cached_property
+    def _guide(self) -> Guide:
+        return Guide(self.context, self._beliefs)
+
+    @cached_property
+    def _styles(self) -> list[BeliefReplanner]:
+        strong = self.context.options.strong
+        return [
+            BeliefReplanner(self._beliefs, self._guide, strong, methodical, self._report)
+            for methodical in ((True, False) if self._senses else (False,))
         ]
-        self._trapped = False
 
     def search(self, memory: int, effort: Effort) -> Plan:
-        context = self.context
-        context.record.say("searching the beliefs")
+        context, beliefs = self.context, self._beliefs
+        beliefs.sets.effort = effort
+        context.record.measure(method=f"belief search on {beliefs.sets.name}", **NO_FORMULA)
         try:
             with context.record.phase("search"):
                 return self._plan(effort)
         except Lost:
             raise lost_belief(context) from None
         finally:
-            sizes = len(context.explored.states), len(self._beliefs.members)
-            context.record.measure(states=sizes[0], beliefs=sizes[1])
-
-    def _plan(self, effort: Effort) -> Plan:
-        beliefs, (first, *others) = self._beliefs, self._styles
-        if not self._trapped:
-            beliefs.effort, before = effort, effort.left
-            machines = [first.machine(effort)]
-            for style in others if not before - effort.left > thresholds().second_opinion else ():
-                beliefs.effort = Effort(thresholds().second_opinion)
-                with suppress(Stalled):
-                    machines.append(style.machine(beliefs.effort))
-            if plan := self._shortest(machines):
-                return self.context.validated(plan)
-        # The beliefs have a way out of every cycle, but some hidden state has none.
-        self._trapped, beliefs.effort = True, effort
-        plan = self._shortest([fair_machine(beliefs, first.dead)])
-        assert plan is not None
-        return self.context.validated(plan)
-
-    def _shortest(self, machines: list[Machine]) -> Plan | None:
-        """The shortest plan that merging gives; None if each machine traps some hidden state."""
-        context = self.context
-        tables = [merged_table(machine, late) for machine in machines for late in (False, True)]
-
-        def size(table: Table) -> tuple[int, int]:
-            plan = context.plan_from_table(table)
-            return (
-                (length(plan), plan.memory)
-                if len(self._styles) > 1
-                else (plan.memory, length(plan))
+            context.record.measure(
+                states=len(context.explored.states), beliefs=len(beliefs.members)
             )
 
-        for table in sorted(tables, key=size):
-            execution = Execution(context.explored, table, context.options.strong, math.inf)
-            if not execution.run(context.explored.initial):
-                return context.plan_from_table(execution.used)
-        return None
+    def _report(self, branches: int) -> None:
+        if (beliefs := len(self._beliefs.members)) > 1.3 * self._reported:
+            self._reported = beliefs
+            self.context.record.say(f"searching: {beliefs:,} beliefs, {branches:,} open branches")
+
+    def _plan(self, effort: Effort) -> Plan:
+        context, beliefs, (first, *others) = self.context, self._beliefs, self._styles
+        if context.explored.space.task is None or self._reported:  # or the first turn has failed
+            self._guide.try_listing(min(effort.left, thresholds().guide_transitions))
+        if self._turn_taking is None:
+            before = effort.left
+            plans = self._plans(first.machine(effort))
+            for style in others if before - effort.left < thresholds().second_opinion else ():
+                beliefs.sets.effort = Effort(thresholds().second_opinion)
+                with suppress(Stalled):
+                    plans += self._plans(style.machine(beliefs.sets.effort))
+            for plan in sorted(plans, key=self._size):
+                if verdict := context.validate(plan):
+                    return plan
+                if verdict.cause != "trap-cycle":
+                    return context.validated(plan)
+            # The beliefs have a way out of every cycle, but some hidden state has none.
+            self._turn_taking = TurnTaking(beliefs, first.paths, first.dead)
+        beliefs.sets.effort = effort
+        return context.validated(min(self._plans(self._turn_taking.machine()), key=self._size))
+
+    def _plans(self, machine: Machine) -> list[Plan]:
+        """What merging gives. Which states come first matters, and a small machine tries both."""
+        orders = (False, True) if len(machine) < thresholds().small_machine else (False,)
+        return [self.context.plan_from_table(merged_table(machine, late)) for late in orders]
+
+    def _size(self, plan: Plan) -> tuple[int, int]:
+        return (length(plan), plan.memory) if self._senses else (plan.memory, length(plan))
+
+
+class SymbolicBeliefSearch(BeliefSearch):
+    """The same search, with BDDs for the sets of states. It is for ground tasks only."""
+
+    def _sets(self) -> Sets:
+        from vplan.search.beliefs.symbolic_sets import SymbolicSets
+
+        explored = self.context.explored
+        assert explored.space.task is not None
+        return SymbolicSets(explored, Effort(0), explored.space.task)
+
+    def search(self, memory: int, effort: Effort) -> Plan:
+        from vplan.space.symbolic.diagrams import enough_nodes
+        from vplan.space.symbolic.space import discard
+
+        try:
+            with enough_nodes():
+                return super().search(memory, effort)
+        except OutOfRamError:
+            discard(self.context.explored.space)
+            raise

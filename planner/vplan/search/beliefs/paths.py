@@ -1,0 +1,156 @@
+"""Weak plans over beliefs: ways to the goal that count on lucky observations."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import NamedTuple
+
+from vplan.search.beliefs.frontier import Frontier
+from vplan.search.beliefs.game import OVER, Beliefs
+from vplan.search.beliefs.guide import Guide
+from vplan.space.effects import NO_EFFECT
+from vplan.thresholds import thresholds
+
+
+class Moment(NamedTuple):
+    """A belief, a state in it that the search takes for the real one, and how it got there."""
+
+    belief: int
+    suspect: int
+    before: "Moment | None" = None
+    action: str = ""
+    seen: int | None = None
+
+    def path(self) -> list["Moment"]:
+        """The moments from the start up to this one."""
+        moments = [self]
+        while moments[-1].before is not None:
+            moments.append(moments[-1].before)
+        return moments[::-1]
+
+
+Test = Callable[[int], bool]
+Successors = Callable[[int, str], Sequence[int]]
+
+
+class Paths:
+    """Two complete searches. `safe` gives an action's outcomes, unless it risks a dead end."""
+
+    def __init__(self, beliefs: Beliefs, guide: Guide, safe: Successors, dead: set[int]) -> None:
+        self._beliefs, self._guide, self._safe, self._dead = beliefs, guide, safe, dead
+        self._explored, self._sets = beliefs.explored, beliefs.sets
+        task = self._explored.space.task
+        actions = task.actions.items() if task else ()
+        self.looks = {name for name, a in actions if a.senses and a.effect == NO_EFFECT}
+        """The actions that only sense."""
+
+    def _frontier(self, orders: int) -> Frontier[Moment]:
+        def actions(moment: Moment) -> Sequence[str]:
+            found = self._explored.actions(moment.suspect)
+            self._sets.effort.spend(len(found) / 20)
+            return found
+
+        return Frontier(actions, orders, thresholds().queue_patience)
+
+    def hopeful(self, start: int, done: Test) -> Moment | None:
+        """Hope for any observation. If there is no way, all the beliefs met are dead.
+
+        The orders are by what is lacking of the goal, and by the number of states: with nothing to
+        observe, the agent often has to make the states fewer before it heads for the goal. Between
+        such gains, a suspect that is not yet at the goal shows the way.
+        """
+        beliefs, explored, chance = self._beliefs, self._explored, Random(start)
+        frontier, met = self._frontier(2), {start}
+
+        def consider(moment: Moment) -> None:
+            belief = moment.belief
+            if moment.suspect < 0 or explored.is_goal(moment.suspect):
+                moment = moment._replace(suspect=self._sets.pick(beliefs.members[belief], chance))
+            advice, gap = self._guide.advice(moment.suspect), self._guide.gap(belief)
+            if advice is None or gap is None:
+                self._dead.add(belief)
+                return
+            size, gap = beliefs.size(belief), round(gap, 9)
+            keys = (gap, advice.distance, size), (size, advice.distance, gap)
+            frontier.add(moment, keys, advice.helpful)
+
+        consider(Moment(start, -1))
+        for moment, action in frontier:
+            self._sets.effort.spend(0.3)
+            if moment.belief in self._dead or not (successors := self._safe(moment.belief, action)):
+                continue
+            if OVER in successors:
+                return Moment(OVER, -1, moment, action)
+            frontier.charge()
+            heirs = {seen: state for state, seen in explored.arrivals(moment.suspect, action)}
+            for seen, belief in beliefs.branches(moment.belief, action).items():
+                if belief not in met:
+                    met.add(belief)
+                    following = Moment(belief, heirs.get(seen, -1), moment, action, seen)
+                    if done(belief):
+                        return following
+                    consider(following)
+        self._dead.update(met)
+        return None
+
+    def of_suspect(self, start: int, suspect: int, done: Test, watchful: bool) -> Moment | None:
+        """Take the observations of one state. If it has no way, the belief is dead.
+
+        A `watchful` agent senses all that it can after each action, which never harms and spares
+        the search every choice of what to sense. It heeds no risks, so its path may be unsafe.
+        """
+        beliefs, frontier = self._beliefs, self._frontier(2)
+        successors = beliefs.successors if watchful else self._safe
+        met: dict[int, list[int]] = defaultdict(list)
+
+        def arrive(moment: Moment) -> Moment | None:
+            if moment.belief == OVER or done(moment.belief):
+                return moment
+            if (advice := self._guide.advice(moment.suspect)) is None:
+                return None
+            if watchful and done((moment := self._looked_around(moment)).belief):
+                return moment
+            states, others = beliefs.members[moment.belief], met[moment.suspect]
+            self._sets.effort.spend(1 + len(others) / 5)
+            # To have been in this state before, and to have known as much or more, is as good.
+            if all(self._sets.without(beliefs.members[other], states) for other in others):
+                others.append(moment.belief)
+                distance, size = advice.distance, beliefs.size(moment.belief)
+                frontier.add(moment, ((distance, size), (size, distance)), advice.helpful)
+            return None
+
+        if end := arrive(Moment(start, suspect)):
+            return end
+        for moment, action in frontier:
+            self._sets.effort.spend(0.3)
+            if not (watchful and action in self.looks) and successors(moment.belief, action):
+                frontier.charge()
+                for following in self._outcomes(moment, action):
+                    if end := arrive(following):
+                        return end
+        return None
+
+    def _outcomes(self, moment: Moment, action: str) -> Iterator[Moment]:
+        branches = self._beliefs.branches(moment.belief, action)
+        for state, seen in self._explored.arrivals(moment.suspect, action):
+            if self._explored.is_final(state):
+                yield Moment(OVER, state, moment, action)
+            else:
+                yield Moment(branches[seen], state, moment, action, seen)
+
+    def _looked_around(self, moment: Moment) -> Moment:
+        """Sense until nothing more is learnt. What is learnt may allow more sensing."""
+        beliefs, space = self._beliefs, self._explored.space
+        waiting = [a for a in self._explored.actions(moment.suspect) if a in self.looks]
+        while waiting and beliefs.size(moment.belief) > 1:
+            before, barred = moment, []
+            for action in waiting:
+                if len(branches := beliefs.branches(moment.belief, action)) > 1:
+                    state = self._explored.states[moment.suspect]
+                    observation = space.seen(state), space.sensed(action, state)[0]
+                    seen = self._explored.observation_number(observation)
+                    moment = Moment(branches[seen], moment.suspect, moment, action, seen)
+                elif not branches:
+                    barred.append(action)
+            waiting = barred if moment is not before else []
+        return moment

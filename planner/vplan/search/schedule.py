@@ -1,0 +1,45 @@
+"""Which strategies suit a problem, and in what order. Each is imported on first use."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from vplan.search.shared.context import Context
+from vplan.search.shared.strategy import Strategy
+from vplan.thresholds import thresholds
+
+Entry = Callable[[Context], Strategy]
+
+
+def _entry(module: str, name: str) -> Entry:
+    return lambda context: getattr(import_module(f"vplan.search.{module}"), name)(context)
+
+
+WHOLE_FORMULA = _entry("controllers.whole", "WholeGraph")
+FORMULA = _entry("controllers.envelope", "Envelope")
+LISTED_BELIEFS = _entry("beliefs.search", "BeliefSearch")
+SYMBOLIC_BELIEFS = _entry("beliefs.search", "SymbolicBeliefSearch")
+STATES = _entry("states.search", "StateSearch")
+
+
+def belief_searches(context: Context) -> list[Entry]:
+    """Few states are best listed, and so are those of a map, which has an atom for each."""
+    space = context.explored.space
+    if space.task is None:
+        return [LISTED_BELIEFS]
+    if space.count_starts() <= thresholds().listed_starts:
+        return [LISTED_BELIEFS, SYMBOLIC_BELIEFS]
+    return [SYMBOLIC_BELIEFS, LISTED_BELIEFS] if space.listable() else [SYMBOLIC_BELIEFS]
+
+
+def finders(context: Context) -> list[Entry]:
+    """The strategies that look for a first plan."""
+    space, beliefs = context.explored.space, belief_searches(context)
+    if space.observe == "all":
+        return [STATES]
+    # An agent that sees nothing unless it senses needs many memory states or many rules.
+    blind = space.task is not None and (
+        not space.task.observable or space.task.has_sensing_actions()
+    )
+    if blind or not space.listable() or not thresholds().formula_first:
+        return [beliefs[0], FORMULA, *beliefs[1:]]
+    return [FORMULA, *beliefs]
