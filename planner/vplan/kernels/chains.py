@@ -335,7 +335,6 @@ class Runner:
 
 def steer(model: Any, size: cython.int, sweeps: cython.int) -> None:
     """Value iteration: make each situation's `guide` the best move of an agent that sees all."""
-    goal: cython.int[::1] = model.goal
     guide: cython.int[::1] = model.guide
     moves: cython.int[::1] = model.moves
     spans: cython.int[::1] = model.spans
