@@ -1,10 +1,16 @@
 """The unified-planning engine, against the real library."""
 
+import inspect
+import random
+import re
+import sys
+import time
+
 import pytest
 import unified_planning.shortcuts as up
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import ContingentProblem, SensingAction
-from unified_planning.plans import ContingentPlan, SequentialPlan
+from unified_planning.plans import ActionInstance, ContingentPlan, SequentialPlan
 
 import vplan
 import vplan.engine
@@ -108,3 +114,77 @@ def test_statuses():
 
 def test_it_declares_what_it_solves():
     assert all(vplan.engine.VplanEngine.supports(problem.kind) for problem in (walk(), search()))
+
+
+def corridor(rooms, lamps):
+    """Each room's lamp may be on or off, and must be on before leaving."""
+    problem = ContingentProblem("corridor")
+    at = [problem.add_fluent(f"at{n}", default_initial_value=n == 0) for n in range(rooms + 1)]
+    for n in range(rooms):
+        go = up.InstantaneousAction(f"go{n}")
+        go.add_precondition(at[n])
+        go.add_effect(at[n], False)
+        go.add_effect(at[n + 1], True)
+        if lamps:
+            lit = problem.add_fluent(f"lit{n}", default_initial_value=False)
+            problem.add_unknown_initial_constraint(lit)
+            look, switch = SensingAction(f"look{n}"), up.InstantaneousAction(f"switch{n}")
+            look.add_precondition(at[n])
+            look.add_observed_fluent(lit())
+            switch.add_precondition(up.And(at[n], up.Not(lit)))
+            switch.add_effect(lit, True)
+            go.add_precondition(lit)
+            problem.add_actions([look, switch])
+        problem.add_action(go)
+    problem.add_goal(at[rooms])
+    return problem
+
+
+def assert_reaches_the_end(plan, rooms, lit):
+    node, room = plan.root_node, 0
+    while node is not None:
+        verb, number = re.fullmatch(r"(\D+)(\d+)", node.action_instance.action.name).groups()
+        assert int(number) == room
+        assert verb == "look" or (room in lit) == (verb == "go")
+        lit |= {room} if verb == "switch" else set()
+        fits = (
+            c for s, c in node.children if all(v.is_true() == (room in lit) for v in s.values())
+        )
+        node = next(fits, None)
+        room += verb == "go"
+    assert room == rooms
+
+
+@pytest.mark.parametrize("rooms", [6, 40])
+def test_a_plan_whose_branches_meet_again(rooms):
+    problem = corridor(rooms, lamps=True)
+    plan, chance = solve(problem).plan, random.Random(0)
+    for _ in range(20):
+        assert_reaches_the_end(plan, rooms, {n for n in range(rooms) if chance.random() < 0.5})
+    assert 3 * rooms <= len(re.findall(r"\d\) ", str(plan))) <= 4 * rooms**2
+    assert plan == plan.replace_action_instances(lambda action: action)
+    assert ActionInstance(problem.action("switch0")) in plan
+    assert ActionInstance(up.InstantaneousAction("other")) not in plan
+
+
+def test_a_plan_longer_than_the_stack_is_deep():
+    problem = corridor(80, lamps=False)
+    plan = solve(problem).plan
+    first = ActionInstance(problem.action("go0"))
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack()) + 60)
+    try:
+        assert "79) go79" in str(plan)
+        assert plan == plan.replace_action_instances(lambda action: action)
+        assert plan != plan.replace_action_instances(lambda action: first)
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def test_the_timeout_covers_unrolling_and_keeps_the_controller(monkeypatch):
+    problem = search()
+    found = vplan.solve(problem)
+    monkeypatch.setattr("vplan.engine.solve", lambda problem, **options: found)
+    monkeypatch.setattr("vplan.engine.unroll", lambda space, plan: time.sleep(600))
+    result = solve(problem, timeout=0.1)
+    assert (result.status, result.plan, result.controller) == (Status.TIMEOUT, None, found.plan)

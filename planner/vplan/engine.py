@@ -6,9 +6,11 @@ with OneshotPlanner(name="vplan") as planner:
     result = planner.solve(problem)
 """
 
+import time
 import warnings
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
 from typing import IO, Any
 
 from unified_planning.engines import (
@@ -29,18 +31,23 @@ from unified_planning.plans import (
     ContingentPlanNode,
     SequentialPlan,
 )
+from unified_planning.plans.contingent_plan import visit_tree
 
 from vplan.api import solve
 from vplan.errors import OptionError, VplanError
 from vplan.inputs.unified import FEATURES, Vocabulary, convert
+from vplan.limits import Limits, Supervisor
 from vplan.plans.plan import Plan
-from vplan.plans.rule import Matcher
+from vplan.plans.unrolling import Node, unroll
 from vplan.search.shared.result import Result
-from vplan.space.interface import Sensed, State
+from vplan.space.interface import Sensed
 from vplan.space.problem import space_of
 from vplan.status import Status
 
 __all__ = ["EngineResult", "VplanEngine", "register"]
+
+_SEARCH_SHARE = 0.9
+"""Of the timeout. A search may use all that it is given, and its plan has yet to be unrolled."""
 
 _STATUSES = {
     Status.SOLVED: PlanGenerationResultStatus.SOLVED_SATISFICING,
@@ -109,59 +116,103 @@ class VplanEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]
             options["time_limit"] = max(timeout, 1e-6)
         if output_stream is not None:
             options["progress"] = lambda line: print(line, file=output_stream)
-        try:
-            result = solve(problem, **options)
-        except OptionError:
-            raise
-        except VplanError as error:
-            result = Result(error.status, reason=str(error))
+        started = time.monotonic()
+        result, plan = _solve_and_unroll(problem, options)
         notes = [LogMessage(LogLevel.WARNING, warning) for warning in result.warnings]
-        notes += [LogMessage(LogLevel.INFO, result.reason)] if result.reason else []
-        metrics = {"engine_internal_time": str(result.stats["seconds"].get("total", 0))}
-        plan = result.plan and _unrolled(problem, result.plan)
+        lines = filter(None, [result.reason, *result.explanation])
+        notes += [LogMessage(LogLevel.INFO, line) for line in lines]
+        metrics = {"engine_internal_time": str(round(time.monotonic() - started, 4))}
         return EngineResult(_STATUSES[result.status], plan, self.name, metrics, notes, result.plan)
 
 
-_Moment = tuple[int, Sensed, frozenset[State]]
-"""A memory state, what was just sensed, and the states that the agent may be in."""
+def _solve_and_unroll(problem: Any, options: dict[str, Any]) -> tuple[Result, Any]:
+    """Both under the one time limit. If only the unrolling fails, the controller is kept."""
+    started, result = time.monotonic(), Result(Status.GAVE_UP)
+    seconds, ram = Limits.parse(options.pop("time_limit", None), options.get("ram_limit"))
+    try:
+        result = solve(problem, time_limit=seconds and seconds * _SEARCH_SHARE, **options)
+        if (controller := result.plan) is None:
+            return result, None
+        left = seconds and max(seconds - (time.monotonic() - started), 0.0)
+        nodes = Supervisor(Limits(left, ram)).run(
+            lambda _: unroll(space_of(convert(problem), controller.observe), controller)
+        )
+    except OptionError:
+        raise
+    except VplanError as error:
+        reason = f"in unrolling the controller, {error}" if result.plan else str(error)
+        return replace(result, status=error.status, reason=reason), None
+    return result, _their_plan(problem, nodes)
 
 
-def _unrolled(problem: Any, controller: Plan) -> Any:
-    """A node for each moment. The library cannot print or hash a plan that has a cycle.
+def _their_plan(problem: Any, nodes: Sequence[Node]) -> Any:
+    words, expressions = Vocabulary(problem), problem.environment.expression_manager
 
-    Its actions are deterministic, so every execution of a valid controller ends, and none arises.
+    def instance(name: str) -> Any:
+        action, objects = words.split(name, words.actions)
+        return ActionInstance(action, tuple(map(expressions.ObjectExp, objects)))
+
+    def observation(sensed: Sensed) -> dict[Any, Any]:
+        return {
+            expressions.FluentExp(*words.split(atom, words.fluents)): expressions.Bool(true)
+            for atom, true in sensed
+        }
+
+    if not isinstance(problem, ContingentProblem):
+        return SequentialPlan([instance(node.action) for node in nodes[::-1]], problem.environment)
+    made: list[_SharedNode] = []
+    for action, children in nodes:
+        made.append(_SharedNode(instance(action), [(observation(s), made[n]) for s, n in children]))
+    return ContingentPlan(made[-1] if made else None, problem.environment)
+
+
+class _SharedNode(ContingentPlanNode):  # type: ignore[misc]
+    """The library's node takes a plan for a tree, and recurses into all its branches.
+
+    That takes exponential time where branches meet again, and overflows the stack in a long plan.
     """
-    space, words = space_of(convert(problem), controller.observe), Vocabulary(problem)
-    matcher, expressions = Matcher(controller.rules), problem.environment.expression_manager
-    nodes: dict[_Moment, Any] = {}
-    agenda: list[tuple[Any, str, int, frozenset[State]]] = []
 
-    def node_at(moment: _Moment) -> Any:
-        memory, sensed, states = moment
-        if moment not in nodes:
-            position = matcher.first(memory, (space.seen(next(iter(states))), sensed))
-            assert position is not None
-            rule, nodes[moment] = matcher.rules[position], None
-            if rule.next is not None:
-                action, objects = words.split(rule.action, words.actions)
-                arguments = tuple(map(expressions.ObjectExp, objects))
-                nodes[moment] = ContingentPlanNode(ActionInstance(action, arguments))
-                agenda.append((nodes[moment], rule.action, rule.next, states))
-        return nodes[moment]
+    def __init__(self, action: Any, children: Sequence[tuple[Any, Any]]) -> None:
+        super().__init__(action)
+        self.children.extend(children)
+        self._hash: int = super().__hash__()
 
-    def fluent(atom: str) -> Any:
-        return expressions.FluentExp(*words.split(atom, words.fluents))
+    def add_child(self, observation: Any, node: Any) -> None:
+        super().add_child(observation, node)
+        self._hash = super().__hash__()
 
-    root = node_at((0, (), frozenset(space.initial_states())))
-    for node, action, memory, states in agenda:
-        branches = defaultdict(set)
-        for outcome in (outcome for state in states for outcome in space.successors(state, action)):
-            branches[space.sensed(action, outcome)[0]].add(outcome)
-        for sensed, outcomes in sorted(branches.items()):
-            if child := node_at((memory, sensed, frozenset(outcomes))):
-                node.add_child(
-                    {fluent(atom): expressions.Bool(true) for atom, true in sensed}, child
-                )
-    if isinstance(problem, ContingentProblem):
-        return ContingentPlan(root, problem.environment)
-    return SequentialPlan([node.action_instance for node, *_ in agenda], problem.environment)
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        pairs, met = [(self, other)], set()
+        while pairs:
+            ours, theirs = pairs.pop()
+            if ours is theirs or (id(ours), id(theirs)) in met:
+                continue
+            met.add((id(ours), id(theirs)))
+            if not isinstance(theirs, ContingentPlanNode):
+                return False
+            same_action = ours.action_instance.is_semantically_equivalent(theirs.action_instance)
+            if not same_action or len(ours.children) != len(theirs.children):
+                return False
+            for seen, child in ours.children:
+                pairs.append((child, next((c for s, c in theirs.children if s == seen), None)))
+        return True
+
+    def __contains__(self, item: object) -> bool:
+        return isinstance(item, ActionInstance) and any(
+            item.is_semantically_equivalent(node.action_instance) for node in visit_tree(self)
+        )
+
+    def replace_action_instances(self, replace_function: Callable[[Any], Any]) -> Any:
+        below = {node: [child for _, child in node.children] for node in visit_tree(self)}
+        made: dict[Any, Any] = {}
+        for node in TopologicalSorter(below).static_order():
+            children = [(seen, made[child]) for seen, child in node.children]
+            if (action := replace_function(node.action_instance)) is not None:
+                made[node] = _SharedNode(action, children)
+            else:
+                [(seen, made[node])] = children
+                assert not seen, "a sensing action cannot be left out"
+        return made[self]
