@@ -32,11 +32,11 @@ class _Run:
 
     def check(self, seen: Observation, report: Any) -> None:
         """Refuse an observation that no execution has here. The run stays where it is."""
-        from vplan.plans.possible import PossibleStates
+        from vplan.plans.possible import possible_states
 
         if self.space is None:
             raise OptionError("check=True needs the problem; use Plan.load(path, problem)")
-        self._possible = self._possible or PossibleStates(self.space)
+        self._possible = self._possible or possible_states(self.space)
         while self.unchecked:
             if not self._possible.advance(*self.unchecked[0]):
                 raise InputError("the plan can never meet an observation that it was given earlier")
@@ -193,6 +193,3 @@ def fitted(
         * same_domain,
         file,
     )
-
-
-check_fits = fitted

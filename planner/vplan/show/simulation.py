@@ -2,8 +2,7 @@
 
 import random
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -16,6 +15,7 @@ from vplan.plans.player import Player
 from vplan.plans.validation import Pair, Step
 from vplan.space.facts import Uncertain, fact_name
 from vplan.space.interface import State, StateSpace
+from vplan.space.listing import MAX_INITIAL_STATES
 from vplan.space.problem import space_of
 from vplan.space.starts import Starts
 from vplan.space.task_space import TaskSpace
@@ -74,38 +74,37 @@ def _starts(space: StateSpace, start: int | str | None) -> Callable[[random.Rand
     """How to draw one of the starts that are meant."""
     if start is None:
         return space.draw_start
-    text, atoms = str(start), []
-    if space.task is not None and not text.isdecimal():
-        atoms = [space.spelling(atom) for atom in re.findall(r"\([^()]*\)", text) or [text]]
-    advice = f"a state such as '{space.describe(space.draw_start(random.Random(0)))[:100]}'"
-    if not space.listable():
-        if atoms and (narrowed := _having(space, atoms)):
+    text, count = str(start), space.count_starts()
+    found: Sequence[State] = ()
+    if space.task is None and isinstance(start, str):
+        found = [state for state in space.initial_states() if space.describe(state) == start]
+    elif space.task is not None and not text.isdecimal():
+        atoms = {space.spelling(atom) for atom in re.findall(r"\([^()]*\)", text) or [text]}
+        if narrowed := _having(space, atoms - {"(no atom is true)"}):
             return narrowed.draw_start
-        advice = f"some atoms of {advice}, for they are too many to number"
-    else:
-        states = space.initial_states()
-        found = [s for s in states if space.describe(s) == start] if isinstance(start, str) else []
-        if not found and atoms:
-            found = [s for s in states if all(atom in space.describe(s) for atom in atoms)]
-        if not found and text.isdecimal() and len(text) < 20:
-            found = list(states[int(text) : int(text) + 1])
-        if found:
-            return lambda chance: chance.choice(found)
-        advice = f"a number from 0 to {len(states) - 1}, or {advice}"
-    raise InputError(f"no initial state matches '{start}'; give {advice}")
+    if not found and text.isdecimal() and len(text) < 20 and count <= MAX_INITIAL_STATES:
+        found = space.initial_states()[int(text) : int(text) + 1]
+    if found:
+        return lambda chance: chance.choice(found)
+    number = f"a number from 0 to {count - 1}, or " * (count <= MAX_INITIAL_STATES)
+    example = space.describe(space.draw_start(random.Random(0)))[:100]
+    raise InputError(
+        f"no initial state matches '{start}'; give {number}a state such as '{example}'"
+    )
 
 
-def _having(space: StateSpace, atoms: list[str]) -> StateSpace | None:
-    """The space with only those starts in which the atoms are true, if there are any."""
+def _having(space: StateSpace, atoms: set[str]) -> StateSpace | None:
+    """The space with only the start that has just these atoms, or else all that have them."""
     assert space.task is not None
     starts = space.task.starts
     uncertain = {fact_name(fact): fact for fact in starts.open_atoms}
     certain = {fact_name(space.task.atoms[atom]) for atom in starts.certain}
-    if not all(atom in uncertain or atom in certain for atom in atoms):
+    if not atoms <= certain.union(uncertain):
         return None
-    wanted = Uncertain("and", [uncertain[atom] for atom in atoms if atom in uncertain])
-    fewer = Starts(starts.certain, starts.open_atoms, [*starts.constraints, wanted])
-    with suppress(InputError):  # the constraints now contradict each other
-        if fewer.count:
+    true = [fact for name, fact in uncertain.items() if name in atoms]
+    false = [Uncertain("not", [fact]) for name, fact in uncertain.items() if name not in atoms]
+    for wanted in ([*true, *false], true) if atoms >= certain else (true,):
+        constraints = [*starts.constraints, Uncertain("and", wanted)]
+        if (fewer := Starts(starts.certain, starts.open_atoms, constraints)).count:
             return TaskSpace(replace(space.task, starts=fewer), space.observe)
     return None

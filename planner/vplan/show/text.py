@@ -58,9 +58,6 @@ def summary(result: "Result", detailed: bool = False) -> str:
     return "\n".join(filter(None, [*lines, "; ".join(filter(None, parts))]))
 
 
-sizes = summary
-
-
 def _steps(steps: Mapping[str, Any]) -> str:
     if steps["mean"] is None:
         return "It takes very many actions: too many to count by running it."

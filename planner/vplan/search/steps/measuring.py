@@ -1,10 +1,13 @@
 """The mean and the worst number of actions, with all starts and all outcomes equally likely."""
 
+from contextlib import suppress
 from typing import Any
 
 from vplan.kernels.chains import NEVER, Chain
 from vplan.plans.plan import Plan
+from vplan.plans.rule import Matcher
 from vplan.plans.validation import Graph, Pair, walked_graph
+from vplan.plans.walk import TooManyPairs, Walk
 from vplan.search.shared.context import Context
 from vplan.search.steps._limits import thresholds
 from vplan.space.interface import StateSpace
@@ -33,7 +36,14 @@ def measure(context: Context, plan: Plan) -> dict[str, Any]:
         graph = None
         if context.checked and context.checked[0] is plan:
             graph = walked_graph(context.checked[1])
-        return (graph and _exact(graph)) or _sampled(context.explored.space, plan)
+        space, steps = context.explored.space, thresholds().measure_steps
+        if context.options.prefer == "steps":  # then the figure is worth more effort
+            steps *= 50
+            if graph is None and space.count_starts() <= steps:
+                with suppress(TooManyPairs):
+                    walk = Walk(space, plan, Matcher(plan.rules, space), show_cycle=False)
+                    graph = walked_graph(walk.run(4 * steps))
+        return (graph and _exact(graph)) or _sampled(space, plan, steps)
 
 
 def _exact(graph: Graph) -> dict[str, Any] | None:
@@ -46,7 +56,7 @@ def _exact(graph: Graph) -> dict[str, Any] | None:
     return {"mean": round(mean, 4), "worst": worst, "exact": True, "runs": None}
 
 
-def _sampled(space: StateSpace, plan: Plan) -> dict[str, Any]:
+def _sampled(space: StateSpace, plan: Plan, steps: int) -> dict[str, Any]:
     from random import Random
 
     from vplan.plans.player import Player
@@ -56,7 +66,7 @@ def _sampled(space: StateSpace, plan: Plan) -> dict[str, Any]:
     runs = total = 0
     certain = space.count_starts() == 1
     # A step that was taken before is only a look-up, so a small plan gets many runs.
-    while runs < 5 or (runs < 1000 and len(known) + total / 20 < thresholds().measure_steps):
+    while runs < 5 or (runs < 1000 and len(known) + total / 20 < steps):
         pair: Pair = space.draw_start(chance), 0, ()
         for _ in range(MAX_RUN):
             if (following := known.get(pair)) is None:

@@ -14,14 +14,14 @@ from vplan.search.steps.model import MAX_VERTICES, Model, sample_starts
 
 def shorten(context: Context, plan: Plan) -> None:
     """Publish plans that take fewer actions than this one, which is the result so far."""
-    if not context.explored.space.listable():
-        return
     with context.record.phase("steps"):
         if context.options.prefer == "steps":
             from vplan.search.steps.thorough import Thorough
 
             Thorough(context, plan).run()
-        elif not any(plan is draft for draft in context.drafts):
+        elif context.explored.space.listable() and not any(
+            plan is draft for draft in context.drafts
+        ):
             shorter = _quick(context, plan)
             if shorter and context.validate(shorter):
                 publish_if_shorter(context, shorter)

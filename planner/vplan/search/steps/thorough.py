@@ -41,9 +41,12 @@ class Thorough:
     def run(self) -> None:
         """Search until the effort is spent. If the plan is too large to model, it stays."""
         space, model, work = self._context.explored.space, self._model, thresholds().steps_work
-        states = space.initial_states()
-        if len(states) > thresholds().steps_starts:
+        if space.count_starts() <= thresholds().steps_starts:
+            states = space.initial_states()
+        elif space.listable():
             states = sample_starts(space, _SAMPLE)
+        else:
+            states = list(dict.fromkeys(space.draw_start(self._chance) for _ in range(_SAMPLE)))
         if len(states) > model.room:
             return
         self._starts = [model.start(state) for state in states]
