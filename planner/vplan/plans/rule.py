@@ -22,7 +22,7 @@ def respell(rule: Rule, space: StateSpace) -> Rule:
     """A rule with its names in the space's standard form."""
     return replace(
         rule,
-        action=rule.action if rule.action == STOP else space.spelling(rule.action),
+        action=rule.action if rule.action == STOP else space.action_spelling(rule.action),
         when={space.spelling(atom): value for atom, value in rule.when.items()},
         sensed={space.spelling(atom): value for atom, value in rule.sensed.items()},
     )

@@ -102,8 +102,12 @@ class StateSpace(ABC):
         return False
 
     def spelling(self, name: str) -> str:
-        """The standard form of an atom or an action that a person has typed."""
+        """The standard form of an atom that a person has typed."""
         return name
+
+    def action_spelling(self, name: str) -> str:
+        """The same for an action."""
+        return self.spelling(name)
 
     def picture(self, state: State) -> Picture | None:
         """The domain's picture of a state, if it has one."""
