@@ -49,6 +49,8 @@ class Task:
     constant: Mapping[str, Mapping[tuple[str, ...], None]]
     is_fact: Callable[[Fact], bool]
     """Whether a predicate and arguments are declared, though they may occur nowhere."""
+    start_is_seen: bool = False
+    """Whether the agent sees which start it is in, unless it has actions that sense."""
 
     def senses(self) -> bool:
         """Whether some action senses."""

@@ -174,7 +174,8 @@ def default_observe(task: Task) -> str:
     """The observation mode that a task's own text calls for."""
     if task.observable is not None:
         return "declared"
-    return "tracked" if task.starts.count > 1 or task.senses() else "all"
+    hidden_start = not task.start_is_seen and task.starts.count > 1
+    return "tracked" if hidden_start or task.senses() else "all"
 
 
 def _fact(name: str) -> Fact:

@@ -109,7 +109,15 @@ class _Grounder:
 
         observable = None if model.observable is None else list(self._observable())
         return Task(
-            self._atoms.facts, starts, actions, goal, strata, observable, self._constant, is_fact
+            self._atoms.facts,
+            starts,
+            actions,
+            goal,
+            strata,
+            observable,
+            self._constant,
+            is_fact,
+            model.start_is_seen,
         )
 
     def _derive_constants(self, rules: list[Rule]) -> list[Rule]:

@@ -101,12 +101,18 @@ class Model:
     supertypes: dict[str, list[str]] = field(default_factory=lambda: {"object": []})
     objects: dict[str, tuple[str, ...]] = field(default_factory=dict)
     predicates: dict[str, tuple[Variable, ...]] = field(default_factory=dict)
+    functions: list[str] = field(default_factory=list)
+    """The predicates that stand for finite fluents. Their last argument is the value."""
+    numeric: list[str] = field(default_factory=list)
+    """The numeric functions. They may be declared, but not used."""
     schemas: list[Schema] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     observable: list[Clause] | None = None
     facts: dict[str, dict[tuple[str, ...], None]] = field(default_factory=dict)
     open_facts: dict[Fact, None] = field(default_factory=dict)
     constraints: list[Uncertain] = field(default_factory=list)
+    start_is_seen: bool = False
+    """Whether only chance makes :init uncertain. In PPDDL the agent sees what it has drawn."""
     init_place: Place = nowhere
     goal: Formula = field(default_factory=And)
     goal_place: Place = nowhere
@@ -117,12 +123,17 @@ class Model:
         closures: dict[tuple[str, ...], list[str]] = {}
         for name, types in self.objects.items():
             if types not in closures:
-                closure = closures[types] = list(dict.fromkeys((*types, "object")))
-                for kind in closure:
-                    closure += [up for up in self.supertypes.get(kind, ()) if up not in closure]
+                closures[types] = self.closure(types)
             for kind in closures[types]:
                 result.setdefault(kind, []).append(name)
         return result
+
+    def closure(self, types: Iterable[str]) -> list[str]:
+        """Some types and all those above them."""
+        found = list(dict.fromkeys((*types, "object")))
+        for kind in found:
+            found += [up for up in self.supertypes.get(kind, ()) if up not in found]
+        return found
 
     def strata(self) -> list[list[Rule]]:
         """The rules in groups, such that a group negates only the predicates of earlier ones."""

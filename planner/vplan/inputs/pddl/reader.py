@@ -1,9 +1,11 @@
 """Read a domain and an instance, and check the names that they take from each other."""
 
 from vplan.errors import did_you_mean
+from vplan.inputs.pddl.argument_types import ArgumentTypes
 from vplan.inputs.pddl.definitions import pick
 from vplan.inputs.pddl.domain import DomainReader
 from vplan.inputs.pddl.expressions import Expressions
+from vplan.inputs.pddl.functions import settle
 from vplan.inputs.pddl.instance import InstanceReader
 from vplan.inputs.pddl.model import Model
 from vplan.inputs.pddl.syntax import Source
@@ -18,6 +20,7 @@ def read(
     domain_reader = DomainReader(domain, model)
     domain_reader.read(of_domain.body)
     constants = set(model.objects)
+    instance.bare = domain.bare
     instance_reader = InstanceReader(instance, model)
     instance_reader.derived = domain_reader.derived
     instance_reader.has_costs = domain_reader.has_costs
@@ -27,7 +30,12 @@ def read(
     _check_types(model, [domain_reader, instance_reader])
     _check_objects(model, domain_reader, constants)
     _check_objects(model, instance_reader, set(model.objects))
-    _check_fact_types(model, instance)
+    types = ArgumentTypes(model)
+    types.check_expressions(domain_reader)
+    types.check_facts(instance_reader)
+    types.check_expressions(instance_reader)
+    if model.functions:
+        settle(model)
     return model
 
 
@@ -69,17 +77,3 @@ def _check_objects(model: Model, reader: Expressions, declared: set[str]) -> Non
             raise reader.source.error(f"the object '{name}' is not declared{hint}", *place)
         if name not in declared:
             reader.source.warn(f"'{name}' is an object of the instance, not a constant", *place)
-
-
-def _check_fact_types(model: Model, instance: Source) -> None:
-    members = model.members()
-    for predicate, rows in model.facts.items():
-        for position, variable in enumerate(model.predicates[predicate]):
-            strays = {row[position] for row in rows}
-            strays.difference_update(*(members.get(kind, ()) for kind in variable.types))
-            if strays:
-                file, line, column = model.init_place()
-                instance.warnings.append(
-                    f"{file}:{line}:{column}: :init gives '{predicate}' the argument"
-                    f" '{min(strays)}', which is not of type {' or '.join(variable.types)}"
-                )

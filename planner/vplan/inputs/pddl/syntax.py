@@ -8,14 +8,14 @@ from vplan.errors import InputError, UnsupportedError
 
 MAX_DEPTH = 100
 
-# A list without inner lists is one token: a large :init is little else.
-_TOKEN = re.compile(r"\s*(?:\(([^();]*)\)|(\()|(\))|;[^\n]*|([^();]+))")
+# A list without inner lists is one token, and so is a run of them: a large :init is little else.
+_FLAT = r"\([^();]*+\)"
+_TOKEN = re.compile(rf"\s*+(?:((?:{_FLAT}\s*+){{8,256}})|({_FLAT})|(\()|(\))|;[^\n]*|([^();]+)|\Z)")
 _WORD = re.compile(r"[^\s();](?:[^\s();?]|\?(?!\w))*")
-_PIECE = re.compile(rf";[^\n]*|[()]|{_WORD.pattern}")
 
 
 class Node(list["Node | str"]):
-    """A list in parentheses. Its opening one is the first after `offset`."""
+    """A list in parentheses. Its opening one is at `offset`."""
 
     __slots__ = ("offset",)
     offset: int
@@ -27,44 +27,94 @@ class Node(list["Node | str"]):
         return self[0] if self and isinstance(self[0], str) else ""
 
 
+class Run(Node):
+    """In :init, `size` lists in a row that have no inner lists. They stay one `text`."""
+
+    __slots__ = ("size", "text")
+    size: int
+    text: str
+
+    def columns(self) -> list[list[str]] | None:
+        """The lists' first words, their second ones and so on, if they are equally long."""
+        words = self.text.replace("(", " ").replace(")", " ) ").split()
+        step, extra = divmod(len(words), self.size)
+        if extra or words[step - 1 :: step].count(")") != self.size:
+            return None
+        return [words[position::step] for position in range(step - 1)]
+
+
+class _Bare(Node):
+    """An atom without arguments that is written without parentheses."""
+
+    __slots__ = ("where",)
+    where: tuple[Node, int]
+
+
 class Source:
     """One file: its lists, and the errors and warnings that point into it."""
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
         self.warnings: list[str] = []
+        self.bare: set[str] = set()
+        """The names that may stand without parentheses."""
         self._text = (text if text.isascii() else unicodedata.normalize("NFC", text)).lower()
+        self._words = _WORD.findall if "?" in self._text else str.split  # (at?x) is (at ?x)
         self.top = self._parse()
 
     def _parse(self) -> Node:
-        words = _WORD.findall if "?" in self._text else str.split  # (at?x) is (at ?x)
         top = current = Node()
         top.offset = -1
         enclosing: list[Node] = []
         for token in _TOKEN.finditer(self._text):
             kind = token.lastindex
-            if kind == 1 or kind == 2:
-                node = Node(words(token[1])) if kind == 1 else Node()
-                node.offset = token.start()
+            if kind == 1:
+                run = Run()
+                run.offset, run.text, run.size = token.start(1), token[1], token[1].count("(")
+                in_init = any(node.head == ":init" for node in (*enclosing, current)[2:3])
+                keep = in_init and current.head in (":init", "and", "or", "oneof")
+                current += [run] if keep else self.spread(run)
+            elif kind == 2 or kind == 3:
+                node = Node(self._words(token[2][1:-1])) if kind == 2 else Node()
+                node.offset = token.start(kind)
                 current.append(node)
-                if kind == 2:
+                if kind == 3:
                     enclosing.append(current)
                     current = node
                     if len(enclosing) > MAX_DEPTH:
                         raise self.error(f"nested deeper than the limit of {MAX_DEPTH}", node)
-            elif kind == 3:
-                if not enclosing:
-                    raise InputError("this ')' closes nothing", *self._place(token.end() - 1))
-                current = enclosing.pop()
             elif kind == 4:
-                current += words(token[4])
+                if not enclosing:
+                    raise self._surplus(token.start(4))
+                current = enclosing.pop()
+            elif kind == 5:
+                current += self._words(token[5])
         if enclosing:
             raise self.error("this '(' is never closed", _unclosed([*enclosing[1:], current]))
         return top
 
+    def spread(self, run: Run) -> list[Node]:
+        """The lists of a run."""
+        nodes, offset = [], run.offset
+        for piece in run.text.split(")")[:-1]:
+            space, _, inside = piece.partition("(")
+            nodes.append(node := Node(self._words(inside)))
+            node.offset = offset + len(space)
+            offset += len(piece) + 1
+        return nodes
+
+    def _surplus(self, offset: int) -> InputError:
+        from vplan.inputs.pddl.parentheses import surplus
+
+        cause = "this ')' closes nothing"
+        if (likely := surplus(self._text, offset)) != offset:
+            line = self._place(offset)[1]
+            cause = f"there seems to be a ')' too many here, for one on line {line} closes nothing"
+        return InputError(cause, *self._place(likely))
+
     def _item_offsets(self, start: int) -> Iterator[int]:
         depth = 0
-        for piece in _PIECE.finditer(self._text, start):
+        for piece in re.compile(rf";[^\n]*|[()]|{_WORD.pattern}").finditer(self._text, start):
             if piece[0] == ")":
                 depth -= 1
                 if depth < 0:
@@ -80,8 +130,11 @@ class Source:
 
     def locate(self, node: Node, item: int | None = None) -> tuple[str, int, int]:
         """The file, line and column of a list, or of one of its items."""
-        offset = -1 if node.offset < 0 else self._text.index("(", node.offset)
+        if isinstance(node, _Bare):
+            return self.locate(*node.where)
+        offset = node.offset
         if item is not None:
+            item += sum(run.size - 1 for run in node[:item] if isinstance(run, Run))
             offsets = enumerate(self._item_offsets(offset + 1))
             offset = next((found for index, found in offsets if index == item), offset)
         return self._place(max(offset, 0))
@@ -105,9 +158,14 @@ class Source:
         raise self._expected(what, node, item)
 
     def child(self, node: Node, item: int, what: str) -> Node:
-        """An item that must be a list."""
-        if item < len(node) and isinstance(found := node[item], Node):
-            return found
+        """An item that must be a list, or one of the `bare` names."""
+        if item < len(node):
+            if isinstance(found := node[item], Node):
+                return found
+            if found in self.bare:
+                atom = _Bare([found])
+                atom.where = node, item
+                return atom
         raise self._expected(f"{what} in parentheses", node, item)
 
     def children(self, node: Node, what: str, start: int = 1) -> list[Node]:
