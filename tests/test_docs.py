@@ -38,7 +38,7 @@ def shell(command, site):
 def test_the_examples(page, tmp_path):
     site, script = tmp_path / "site", ""
     for language, body in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
-        if name := re.match(r"[#;] (\S+\.\w+)\n", body):
+        if name := re.match(r"(?:[#;]|//) (\S+\.\w+)\n", body):
             Path(name[1]).write_text(body)
         elif language == "python":
             script += body

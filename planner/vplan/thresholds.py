@@ -114,6 +114,26 @@ class Thresholds(NamedTuple):
     relation_nodes: int = 1000
     """An action's relation is kept in pieces of this size, for the whole may be exponential."""
 
+    # Shorter executions
+    measure_work: int = 2_000_000
+    """The exact mean gets so many steps of its kernel to settle; otherwise it is sampled."""
+    measure_steps: int = 300
+    """A sampled mean rests on five runs, and on more until they have met so many pairs."""
+    quick_moves: int = 3000
+    """The quick pass may look at so many moves, and an eighth of those that the search met."""
+    quick_work: int = 130
+    """Its steps in the kernel for each of those moves, which take about as long as the move."""
+    quick_starts: int = 300
+    """With more starts, a plan without memory is shortened on a sample, before it is validated."""
+    steps_moves: int = 400_000
+    """The moves that ``prefer="steps"`` may look at. One that is new counts as several."""
+    steps_work: int = 750_000_000
+    """Its steps in the kernel: a few seconds."""
+    steps_starts: int = 3000
+    """With more starts it works on a sample, and adds each start from which a candidate fails."""
+    steps_gain: float = 0.02
+    """The least share of the actions that pays for more memory, or for the quick pass's change."""
+
     # Explanations
     explain_effort: int = 30_000
     """Transitions for each step of an explanation, so that the verdict does not wait long."""

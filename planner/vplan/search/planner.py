@@ -7,6 +7,8 @@ from vplan.plans.plan import Plan, length, memory_states
 from vplan.search.schedule import FORMULA, WHOLE_FORMULA, Entry, belief_searches, finders
 from vplan.search.shared.context import Context
 from vplan.search.shared.strategy import Bound, Effort, Strategy, Unsolvable
+from vplan.search.steps.measuring import publish
+from vplan.search.steps.shortening import shorten
 from vplan.status import Status
 from vplan.thresholds import thresholds
 
@@ -37,6 +39,8 @@ class Planner:
         except Unsolvable as proof:
             self._record.update(status=Status.UNSOLVABLE, lower_bound=None, reason=str(proof))
             return
+        if (plan := self._record.result.plan) and effort == math.inf:
+            shorten(self._context, plan)
         if self._lower > self._bound:
             reason = f"no plan has at most {memory_states(int(self._bound))}"
             self._record.update(status=Status.NO_PLAN_WITHIN_MEMORY, reason=reason)
@@ -136,4 +140,4 @@ class Planner:
             aside = f"a plan with more rules has {memory_states(plan.memory)}; see --minimal"
             self._record.update(reason=aside)
         else:
-            self._record.solved(plan)
+            publish(self._context, plan)
