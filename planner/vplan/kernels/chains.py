@@ -329,7 +329,7 @@ class Runner:
             self.held[2 * entry] = self.tried[2 * entry]
             self.held[2 * entry + 1] = self.tried[2 * entry + 1]
             after.append((entry, self.reached[2 * index + 1]))
-        self.chain.work += 8 * self.count
+        self.chain.work += 20 * self.count
         return after
 
 

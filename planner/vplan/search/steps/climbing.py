@@ -94,7 +94,7 @@ class Climber:
             changed = self._change(entry, action, to, ceiling, _REPAIRS)
             if changed and not chain.trapped and self.mean < best[0] * (1 - NOISE):
                 best = self.mean, self.decisions()
-                chain.work += 20 * len(self._used)
+                chain.work += 50 * len(self._used)
         chain.penalty = NEVER
         self.take(best[1])
 

@@ -9,8 +9,8 @@ from vplan.plans.rule import Matcher
 from vplan.plans.validation import Graph, Pair, walked_graph
 from vplan.plans.walk import TooManyPairs, Walk
 from vplan.search.shared.context import Context
-from vplan.search.steps._limits import thresholds
 from vplan.space.interface import StateSpace
+from vplan.thresholds import thresholds
 
 MAX_RUN = 100_000
 """A sampled run is given up after this many actions, and the mean is then unknown."""

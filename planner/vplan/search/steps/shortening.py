@@ -6,10 +6,10 @@ What it finds is only a candidate until the validator accepts it.
 
 from vplan.plans.plan import Plan
 from vplan.search.shared.context import Context
-from vplan.search.steps._limits import thresholds
 from vplan.search.steps.climbing import Climber
 from vplan.search.steps.measuring import publish_if_shorter
 from vplan.search.steps.model import MAX_VERTICES, Model, sample_starts
+from vplan.thresholds import thresholds
 
 
 def shorten(context: Context, plan: Plan) -> None:

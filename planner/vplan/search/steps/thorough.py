@@ -8,10 +8,10 @@ from vplan.kernels.chains import NEVER
 from vplan.plans.plan import Plan
 from vplan.plans.validation import failing_states
 from vplan.search.shared.context import Context
-from vplan.search.steps._limits import thresholds
 from vplan.search.steps.climbing import NOISE, Climber
 from vplan.search.steps.measuring import publish_if_shorter
 from vplan.search.steps.model import MAX_VERTICES, Model, sample_starts
+from vplan.thresholds import thresholds
 
 _HEATS = (0.01, 0.05, 0.02)
 """A round for each: how readily the best plan so far is given up for a longer one."""
