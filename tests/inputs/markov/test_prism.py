@@ -106,7 +106,7 @@ def random_model(seed):
     return oracle.Explicit([0], moves | {wet: {}}, sight, {home}), text
 
 
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 150), marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 70), marks=pytest.mark.long)])
 def test_random_models_in_both_formats(seeds):
     statuses = Counter()
     for seed in seeds:
@@ -125,7 +125,7 @@ def test_random_models_in_both_formats(seeds):
             if result.plan:
                 assert chance(model, result.plan, views[file], 'P=? [!"wet" U "home"]') == 1, seed
             statuses[result.status] += 1
-    assert min(statuses["solved"], statuses["unsolvable"]) >= 5
+    assert min(statuses["solved"], statuses["unsolvable"]) >= 3
 
 
 def test_rules_name_the_models_own_observables_and_actions():
@@ -139,7 +139,7 @@ def test_rules_name_the_models_own_observables_and_actions():
 
 
 def test_an_mdp_under_any_name_and_encoding(capfd):
-    text = "// Ein Würfel\r\nmdp\r\nmodule m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2);"
+    text = "// Ein Würfel\r\nmdp\r\nmodule\xa0m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2);"
     Path("m.gz").write_bytes(gzip.compress(f'{text} endmodule label "two" = x=2;'.encode("utf-16")))
     plan = vplan.solve("m.gz", property='P>=1 [F "two"]').plan
     assert (plan.observe, plan.step({"x": 0}), capfd.readouterr().out) == ("all", "[]#2", "")

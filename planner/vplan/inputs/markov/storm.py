@@ -29,7 +29,7 @@ class Storm:
         """A program. Storm reads only plain files, so it gets a copy of the decoded text."""
         with tempfile.TemporaryDirectory() as folder:
             with open(path := os.path.join(folder, "model"), "w", encoding="ascii") as stream:
-                stream.write(text.encode("ascii", "replace").decode())
+                stream.write(re.sub(r"[^\S\n]", " ", text).encode("ascii", "replace").decode())
             try:
                 return self._stormpy.parse_prism_program(
                     path, prism_compatibility=True, simplify=False
