@@ -121,6 +121,12 @@ def _search(source: Callable[[], Problem], options: Options, explain: bool, send
         with record.phase("read"):
             context = make_context(source(), options, record)
         Planner(context).run()
+        if explain and record.result.status == Status.UNSOLVABLE:
+            from vplan.explain import explain as why
+
+            record.say("looking for the cause")
+            with record.phase("explain"):
+                record.update(explanation=why(context))
     finally:
         record.measure()
 
