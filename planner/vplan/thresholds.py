@@ -18,6 +18,8 @@ class Thresholds(NamedTuple):
     """Each strategy's first turn, which then doubles. A step of effort is some 10 microseconds."""
     formula_first: int = 4
     """Up to this memory the formula is tried before the beliefs, whose plans are larger."""
+    minor_share: float = 0.25
+    """The part of a turn for a strategy that seldom wins on the kind of problem at hand."""
     effort_an_atom: int = 100
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
     shrinking_effort: int = 20_000
@@ -69,8 +71,8 @@ class Thresholds(NamedTuple):
     """How many steps in a row a weak plan tries to do without."""
     region_nodes: int = 5000
     """A weakest precondition with a larger BDD gives way to the belief, which implies it."""
-    second_opinion: int = 4000
-    """The effort for a second plan in the other style, if the first one took no more."""
+    second_opinion: int = 15_000
+    """A plan that took less effort gets a rival in another style, for twice as much or this."""
     merge_tries: int = 8
     """A memory state is tried against this many that decide alike, so that merging stays linear."""
     small_machine: int = 150

@@ -51,14 +51,14 @@ class Planner:
             self._turn(WHOLE_FORMULA, asked or self._lower, Effort(math.inf))
             if self._lower == thresholds().formula_first <= self._bound and self._best is None:
                 searches = belief_searches(self._context)  # only to be sure that the loop ends
-                self._take_turns(searches, math.inf, heed_plans=False)
+                self._take_turns(dict.fromkeys(searches, 1), math.inf, heed_plans=False)
 
-    def _take_turns(self, entries: list[Entry], most: float, heed_plans: bool = True) -> None:
+    def _take_turns(self, shares: dict[Entry, float], most: float, heed_plans: bool = True) -> None:
         """Until there is a plan. The effort doubles, so no strategy can starve the others."""
         allowance, top = float(thresholds().first_effort), thresholds().formula_first
         while True:
-            for entry in list(entries):
-                effort = Effort(min(allowance + self._extra(entry), most - self._spent))
+            for entry, share in list(shares.items()):
+                effort = Effort(min(share * allowance + self._extra(entry), most - self._spent))
                 try:
                     if entry is FORMULA:
                         self._climb(top, effort)
@@ -66,8 +66,8 @@ class Planner:
                         return
                 except (OutOfRamError, TooLargeError):
                     self._strategies.pop(entry, None)
-                    entries.remove(entry)
-                    if set(entries) <= {FORMULA}:  # which alone may never end
+                    del shares[entry]
+                    if shares.keys() <= {FORMULA}:  # which alone may never end
                         raise
                 if self._best or self._lower > self._bound or self._spent >= most:
                     return

@@ -31,15 +31,16 @@ def belief_searches(context: Context) -> list[Entry]:
     return [SYMBOLIC_BELIEFS, LISTED_BELIEFS] if space.listable() else [SYMBOLIC_BELIEFS]
 
 
-def finders(context: Context) -> list[Entry]:
-    """The strategies that look for a first plan."""
-    space, beliefs = context.explored.space, belief_searches(context)
+def finders(context: Context) -> dict[Entry, float]:
+    """The strategies that look for a first plan, each with its share of the effort."""
+    space, (beliefs, *others) = context.explored.space, belief_searches(context)
+    minor = thresholds().minor_share
     if space.observe == "all":
-        return [STATES]
+        return {STATES: 1}
     # An agent that sees nothing unless it senses needs many memory states or many rules.
     blind = space.task is not None and (
         not space.task.observable or space.task.has_sensing_actions()
     )
     if blind or not space.listable() or not thresholds().formula_first:
-        return [beliefs[0], FORMULA, *beliefs[1:]]
-    return [FORMULA, *beliefs]
+        return {beliefs: 1, FORMULA: minor} | dict.fromkeys(others, minor)
+    return {FORMULA: 1, beliefs: 1} | dict.fromkeys(others, minor)

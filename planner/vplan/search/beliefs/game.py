@@ -12,18 +12,25 @@ OVER = 0
 """The empty belief: the execution has ended, because it has entered a goal state."""
 
 
+class Lost(Exception):
+    """An initial belief is dead."""
+
+
 class Beliefs:
     """Numbers the beliefs as it meets them, and asks the sets each question once."""
 
-    def __init__(self, sets: Sets) -> None:
+    def __init__(self, sets: Sets, strong: bool = False) -> None:
         self.sets = sets
+        self.strong = strong
+        self.dead: set[int] = set()
+        """The beliefs that are proved to have no plan."""
         self.explored = sets.explored
         self.members: list[Members] = [None]
         self.origins: dict[int, tuple[int, str, int]] = {}
         """The belief, action and observation by which each was first met, the initial aside."""
         self._numbers: dict[Members, int] = {}
         self._goals = {OVER: True}
-        self._sizes: dict[int, int] = {}
+        self._sizes: dict[int, float] = {}
         self._actions: dict[int, Sequence[str]] = {}
         self._moves: dict[tuple[int, str], tuple[Branches, list[int]]] = {}
 
@@ -48,7 +55,7 @@ class Beliefs:
             self._goals[belief] = self.sets.is_goal(self.members[belief])
         return self._goals[belief]
 
-    def size(self, belief: int) -> int:
+    def size(self, belief: int) -> float:
         """The number of states."""
         if belief not in self._sizes:
             self._sizes[belief] = self.sets.size(self.members[belief])
@@ -77,3 +84,15 @@ class Beliefs:
     def successors(self, belief: int, action: str) -> Sequence[int]:
         """The beliefs that may follow an action; none if it may be inapplicable."""
         return self._move(belief, action)[1]
+
+    def safe_successors(self, belief: int, action: str) -> Sequence[int]:
+        """The same, but none if the action is known to risk a dead end or a forbidden cycle."""
+        successors = self.successors(belief, action)
+        if not self.dead.isdisjoint(successors) or (self.strong and belief in successors):
+            return ()
+        return successors
+
+    def check_start(self) -> None:
+        """Raise `Lost` if an initial belief is known to be dead."""
+        if not self.dead.isdisjoint(self.start.values()):
+            raise Lost

@@ -16,6 +16,7 @@ class Advice(NamedTuple):
 
     distance: int
     helpful: Sequence[str]
+    goals_left: int = 0
 
 
 class Guide:
@@ -24,7 +25,7 @@ class Guide:
     def __init__(self, context: Context, beliefs: Beliefs) -> None:
         self._context, self._beliefs, self._explored = context, beliefs, context.explored
         self._distances: dict[int, int] | None = None
-        self._advice: dict[int, Advice | None] = {}
+        self._advice: dict[tuple[int, bool], Advice | None] = {}
         self._gaps: dict[int, float | None] = {}
 
     def try_listing(self, transitions: float) -> None:
@@ -46,13 +47,17 @@ class Guide:
         task = self._explored.space.task
         return Relaxation(task) if task else None
 
-    def advice(self, state: int) -> Advice | None:
-        """For one state."""
-        if state not in self._advice:
-            self._advice[state] = self._advise(state)
-        return self._advice[state]
+    def advice(self, state: int, in_turn: bool = False) -> Advice | None:
+        """For one state. If `in_turn`, it looks only as far as the first goal atom that is false.
 
-    def _advise(self, state: int) -> Advice | None:
+        Branches that each see to one thing at a time meet again, so the plan's size adds up over
+        the things, and does not multiply.
+        """
+        if (state, in_turn) not in self._advice:
+            self._advice[state, in_turn] = self._advise(state, in_turn)
+        return self._advice[state, in_turn]
+
+    def _advise(self, state: int, in_turn: bool) -> Advice | None:
         explored, distances = self._explored, self._distances
         if distances is not None:
             if (own := distances.get(state)) is None:
@@ -63,12 +68,26 @@ class Guide:
                 if any(distances.get(n, own) < own for n in explored.successors(state, action))
             ]
             return Advice(own, nearer)
-        if self._relaxation is None or explored.space.task is None:
+        task, atoms = explored.space.task, explored.states[state]
+        if self._relaxation is None or task is None:
             return Advice(0, ())
-        self._beliefs.sets.effort.spend(3 + len(explored.space.task.actions) / 200)
-        if (steps := self._relaxation.plan(explored.states[state])) is None:
+        self._beliefs.sets.effort.spend(3 + len(task.actions) / 200)
+        goals = task.goal[0] if task.goal and in_turn else ()
+        met = next((n for n, atom in enumerate(goals) if atom not in atoms), len(goals))
+        steps = self._relaxation.plan(atoms, goals[: met + 1] if met < len(goals) else None)
+        if steps is None:
             return None
-        return Advice(len(steps), list(dict.fromkeys(step.action for step in steps)))
+        return Advice(len(steps), list(dict.fromkeys(s.action for s in steps)), len(goals) - met)
+
+    def distance(self, belief: int) -> int | None:
+        """For a belief, going by one of its states."""
+        beliefs = self._beliefs
+        if beliefs.is_goal(belief):
+            return 0
+        if belief in beliefs.dead:
+            return None
+        advice = self.advice(beliefs.sets.pick(beliefs.members[belief]))
+        return None if advice is None else advice.distance
 
     def gap(self, belief: int) -> float | None:
         """For a belief: its states' mean distance if that is known, or else what they lack."""

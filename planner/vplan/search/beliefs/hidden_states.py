@@ -12,13 +12,9 @@ from typing import NamedTuple
 
 from vplan.search.beliefs.game import Beliefs, Branches
 from vplan.search.beliefs.merging import Machine
-from vplan.search.beliefs.paths import Paths
+from vplan.search.beliefs.paths import Paths, Steps
 from vplan.search.beliefs.sets import Members
-from vplan.search.shared.replanning import Lost
 from vplan.space.interface import STOP
-
-Steps = tuple[tuple[str, int | None], ...]
-"""Actions, each with the observation hoped for."""
 
 
 class _Turn(NamedTuple):
@@ -32,17 +28,16 @@ class _DeadEnd(Exception):
 
 
 class TurnTaking:
-    """`dead` is the set that `paths` avoids. What is learnt stays if the effort runs out."""
+    """What is learnt stays if the effort runs out."""
 
-    def __init__(self, beliefs: Beliefs, paths: Paths, dead: set[int]) -> None:
-        self._beliefs, self._sets, self._paths, self._dead = beliefs, beliefs.sets, paths, dead
+    def __init__(self, beliefs: Beliefs, paths: Paths) -> None:
+        self._beliefs, self._sets, self._paths = beliefs, beliefs.sets, paths
         self._turns: dict[tuple[int, Members], _Turn] = {}
 
     def machine(self) -> Machine:
         """A controller. Raises `Lost` if there is none."""
         while True:
-            for belief in self._dead.intersection(self._beliefs.start.values()):
-                raise Lost(belief)
+            self._beliefs.check_start()
             try:
                 return self._build()
             except _DeadEnd:
@@ -82,15 +77,14 @@ class TurnTaking:
     def _next_turn(self, belief: int, owed: Members) -> _Turn:
         beliefs, sets = self._beliefs, self._sets
         if (belief, owed) not in self._turns:
-            end = self._paths.of_suspect(belief, sets.pick(owed), beliefs.is_goal, False)
+            end = self._paths.of_suspect(belief, sets.pick(owed), beliefs.is_goal, watchful=False)
             if end is None:
-                self._dead.add(belief)
+                beliefs.dead.add(belief)
                 raise _DeadEnd
             path, served = end.path(), beliefs.members[end.belief]
             for before, moment in zip(path[-2::-1], path[:0:-1], strict=True):
                 served = sets.sources(
                     beliefs.members[before.belief], moment.action, moment.seen, served
                 )
-            steps = tuple((moment.action, moment.seen) for moment in path[1:])
-            self._turns[belief, owed] = _Turn(belief, sets.without(owed, served), steps)
+            self._turns[belief, owed] = _Turn(belief, sets.without(owed, served), end.steps())
         return self._turns[belief, owed]

@@ -28,16 +28,21 @@ class Moment(NamedTuple):
             moments.append(moments[-1].before)
         return moments[::-1]
 
+    def steps(self) -> "Steps":
+        """What was done and seen on the way here."""
+        return tuple((moment.action, moment.seen) for moment in self.path()[1:])
+
 
 Test = Callable[[int], bool]
-Successors = Callable[[int, str], Sequence[int]]
+Steps = Sequence[tuple[str, int | None]]
+"""Actions, each with the observation hoped for; None if the hope is to end at the goal."""
 
 
 class Paths:
-    """Two complete searches. `safe` gives an action's outcomes, unless it risks a dead end."""
+    """Each search ends at a belief that is `done`. The greedy ones are complete."""
 
-    def __init__(self, beliefs: Beliefs, guide: Guide, safe: Successors, dead: set[int]) -> None:
-        self._beliefs, self._guide, self._safe, self._dead = beliefs, guide, safe, dead
+    def __init__(self, beliefs: Beliefs, guide: Guide) -> None:
+        self._beliefs, self._guide = beliefs, guide
         self._explored, self._sets = beliefs.explored, beliefs.sets
         task = self._explored.space.task
         actions = task.actions.items() if task else ()
@@ -52,15 +57,33 @@ class Paths:
 
         return Frontier(actions, orders, thresholds().queue_patience)
 
-    def hopeful(self, start: int, done: Test) -> Moment | None:
+    def shortest(self, start: int, done: Test, moves: float) -> Moment | None:
+        """Breadth first, for so many moves."""
+        beliefs, queue, met = self._beliefs, [Moment(start, -1)], {start}
+        for moment in queue:
+            for action in beliefs.actions(moment.belief):
+                if (moves := moves - 1) < 0:
+                    return None
+                if OVER in (successors := beliefs.safe_successors(moment.belief, action)):
+                    return Moment(OVER, -1, moment, action)
+                for seen, belief in beliefs.branches(moment.belief, action).items():
+                    if successors and belief not in met:
+                        met.add(belief)
+                        queue.append(Moment(belief, -1, moment, action, seen))
+                        if done(belief):
+                            return queue[-1]
+        return None
+
+    def hopeful(self, start: int, done: Test, narrowing: bool) -> Moment | None:
         """Hope for any observation. If there is no way, all the beliefs met are dead.
 
         The orders are by what is lacking of the goal, and by the number of states: with nothing to
         observe, the agent often has to make the states fewer before it heads for the goal. Between
-        such gains, a suspect that is not yet at the goal shows the way.
+        such gains, a suspect that is not yet at the goal shows the way. A `narrowing` search goes
+        by the number of states alone, for as long as it can.
         """
         beliefs, explored, chance = self._beliefs, self._explored, Random(start)
-        frontier, met = self._frontier(2), {start}
+        frontier, met = self._frontier(2 if narrowing else 3), {start}
 
         def consider(moment: Moment) -> None:
             belief = moment.belief
@@ -68,16 +91,18 @@ class Paths:
                 moment = moment._replace(suspect=self._sets.pick(beliefs.members[belief], chance))
             advice, gap = self._guide.advice(moment.suspect), self._guide.gap(belief)
             if advice is None or gap is None:
-                self._dead.add(belief)
+                beliefs.dead.add(belief)
                 return
             size, gap = beliefs.size(belief), round(gap, 9)
-            keys = (gap, advice.distance, size), (size, advice.distance, gap)
-            frontier.add(moment, keys, advice.helpful)
+            keys = (gap, advice.distance, size), (size,), (size, advice.distance, gap)
+            frontier.add(moment, keys[:0:-1] if narrowing else keys, advice.helpful)
 
         consider(Moment(start, -1))
         for moment, action in frontier:
             self._sets.effort.spend(0.3)
-            if moment.belief in self._dead or not (successors := self._safe(moment.belief, action)):
+            if moment.belief in beliefs.dead or not (
+                successors := beliefs.safe_successors(moment.belief, action)
+            ):
                 continue
             if OVER in successors:
                 return Moment(OVER, -1, moment, action)
@@ -90,7 +115,7 @@ class Paths:
                     if done(belief):
                         return following
                     consider(following)
-        self._dead.update(met)
+        beliefs.dead.update(met)
         return None
 
     def of_suspect(self, start: int, suspect: int, done: Test, watchful: bool) -> Moment | None:
@@ -99,14 +124,15 @@ class Paths:
         A `watchful` agent senses all that it can after each action, which never harms and spares
         the search every choice of what to sense. It heeds no risks, so its path may be unsafe.
         """
-        beliefs, frontier = self._beliefs, self._frontier(2)
-        successors = beliefs.successors if watchful else self._safe
+        beliefs, frontier = self._beliefs, self._frontier(3)
+        successors = beliefs.successors if watchful else beliefs.safe_successors
         met: dict[int, list[int]] = defaultdict(list)
 
         def arrive(moment: Moment) -> Moment | None:
             if moment.belief == OVER or done(moment.belief):
                 return moment
-            if (advice := self._guide.advice(moment.suspect)) is None:
+            near, whole = (self._guide.advice(moment.suspect, turn) for turn in (watchful, False))
+            if near is None or whole is None:
                 return None
             if watchful and done((moment := self._looked_around(moment)).belief):
                 return moment
@@ -115,8 +141,9 @@ class Paths:
             # To have been in this state before, and to have known as much or more, is as good.
             if all(self._sets.without(beliefs.members[other], states) for other in others):
                 others.append(moment.belief)
-                distance, size = advice.distance, beliefs.size(moment.belief)
-                frontier.add(moment, ((distance, size), (size, distance)), advice.helpful)
+                size, next_goal = beliefs.size(moment.belief), (near.goals_left, near.distance)
+                keys = (*next_goal, size), (size, *next_goal), (whole.distance, size)
+                frontier.add(moment, keys, near.helpful)
             return None
 
         if end := arrive(Moment(start, suspect)):

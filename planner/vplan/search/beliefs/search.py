@@ -5,15 +5,16 @@ from functools import cached_property
 
 from vplan.errors import OutOfRamError
 from vplan.plans.plan import Plan, length
-from vplan.search.beliefs.game import Beliefs
+from vplan.search.beliefs.game import Beliefs, Lost
 from vplan.search.beliefs.guide import Guide
 from vplan.search.beliefs.hidden_states import TurnTaking
 from vplan.search.beliefs.listed_sets import ListedSets
 from vplan.search.beliefs.merging import Machine, merged_table
-from vplan.search.beliefs.replanner import BeliefReplanner
+from vplan.search.beliefs.paths import Paths
+from vplan.search.beliefs.policy import Policy
 from vplan.search.beliefs.sets import Sets
+from vplan.search.beliefs.weak_plans import Style
 from vplan.search.shared.context import Context
-from vplan.search.shared.replanning import Lost
 from vplan.search.shared.result import NO_FORMULA
 from vplan.search.shared.strategy import Effort, Stalled, Strategy
 from vplan.search.shared.verdicts import lost_belief
@@ -26,7 +27,7 @@ class BeliefSearch(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._turn_taking: TurnTaking | None = None
-        self._reported = 0
+        self._reported = self._turns = 0
         task = context.explored.space.task
         self._senses = task is not None and task.senses()
 
@@ -35,19 +36,22 @@ class BeliefSearch(Strategy):
 
     @cached_property
     def _beliefs(self) -> Beliefs:
-        return Beliefs(self._sets())
+        return Beliefs(self._sets(), self.context.options.strong)
 
     @cached_property
     def _guide(self) -> Guide:
         return Guide(self.context, self._beliefs)
 
     @cached_property
-    def _styles(self) -> list[BeliefReplanner]:
-        strong = self.context.options.strong
-        return [
-            BeliefReplanner(self._beliefs, self._guide, strong, methodical, self._report)
-            for methodical in ((True, False) if self._senses else (False,))
-        ]
+    def _paths(self) -> Paths:
+        return Paths(self._beliefs, self._guide)
+
+    @cached_property
+    def _policies(self) -> list[Policy]:
+        styles = (
+            (Style.METHODICAL, Style.HOPEFUL) if self._senses else (Style.HOPEFUL, Style.NARROWING)
+        )
+        return [Policy(self._beliefs, self._guide, self._paths, style) for style in styles]
 
     def search(self, memory: int, effort: Effort) -> Plan:
         context, beliefs = self.context, self._beliefs
@@ -69,23 +73,26 @@ class BeliefSearch(Strategy):
             self.context.record.say(f"searching: {beliefs:,} beliefs, {branches:,} open branches")
 
     def _plan(self, effort: Effort) -> Plan:
-        context, beliefs, (first, *others) = self.context, self._beliefs, self._styles
-        if context.explored.space.task is None or self._reported:  # or the first turn has failed
-            self._guide.try_listing(min(effort.left, thresholds().guide_transitions))
+        context, beliefs, limits = self.context, self._beliefs, thresholds()
+        self._turns += 1
+        if context.explored.space.task is None or self._turns > 1:
+            self._guide.try_listing(min(effort.left / 4, limits.guide_transitions))
         if self._turn_taking is None:
-            before = effort.left
-            plans = self._plans(first.machine(effort))
-            for style in others if before - effort.left < thresholds().second_opinion else ():
-                beliefs.sets.effort = Effort(thresholds().second_opinion)
+            # With nothing to sense, neither style is reliably the quicker, so they alternate.
+            swap = not self._senses and self._turns % 2 == 0
+            (first, second), before = self._policies[:: -1 if swap else 1], effort.left
+            plans = self._plans(first.machine(self._report))
+            if self._turns == 1 and before - effort.left < limits.second_opinion:
+                beliefs.sets.effort = Effort(min(limits.second_opinion, 2 * (before - effort.left)))
                 with suppress(Stalled):
-                    plans += self._plans(style.machine(beliefs.sets.effort))
+                    plans += self._plans(second.machine(self._report))
             for plan in sorted(plans, key=self._size):
                 if verdict := context.validate(plan):
                     return plan
                 if verdict.cause != "trap-cycle":
                     return context.validated(plan)
             # The beliefs have a way out of every cycle, but some hidden state has none.
-            self._turn_taking = TurnTaking(beliefs, first.paths, first.dead)
+            self._turn_taking = TurnTaking(beliefs, self._paths)
         beliefs.sets.effort = effort
         return context.validated(min(self._plans(self._turn_taking.machine()), key=self._size))
 

@@ -57,8 +57,8 @@ class Sets(ABC):
         """The difference; None if it is empty."""
 
     @abstractmethod
-    def size(self, states: Members) -> int:
-        """How many states there are."""
+    def size(self, states: Members) -> float:
+        """How many states there are, perhaps rounded."""
 
     @abstractmethod
     def pick(self, states: Members, chance: Random | None = None) -> int:

@@ -83,8 +83,8 @@ class SymbolicSets(Sets):
         rest = states.hidden & ~others.hidden if states.known == others.known else states.hidden
         return States(states.known, rest) if rest.satisfiable() else None
 
-    def size(self, states: States) -> int:
-        return self._variables.count(states.hidden)
+    def size(self, states: States) -> float:
+        return self._variables.roughly(states.hidden)
 
     def pick(self, states: States, chance: Random | None = None) -> int:
         known, hidden = states
@@ -108,7 +108,7 @@ class SymbolicSets(Sets):
         whole = lacking.pop(hidden, 0)
         lacking.pop(self._space.false, 0)
         self._pay(1 + len(self._goal_parts[key]) / 10 + len(lacking) * hidden.node_count() / 100)
-        count = self._variables.count
+        count = self._variables.roughly
         return whole + sum(n * count(part) for part, n in lacking.items()) / count(hidden)
 
     @cached_property

@@ -1,12 +1,12 @@
 """Drop the steps of a weak plan that it can do without, above all the needless sensing."""
 
 from vplan.search.beliefs.game import OVER, Beliefs
-from vplan.search.beliefs.paths import Moment
+from vplan.search.beliefs.paths import Moment, Steps
 from vplan.search.beliefs.sets import Region
 from vplan.thresholds import thresholds
 
 
-def tightened(beliefs: Beliefs, path: list[Moment], end: Region) -> list[tuple[str, int | None]]:
+def tightened(beliefs: Beliefs, path: list[Moment], end: Region) -> Steps:
     """The actions that remain, each with the observation hoped for. They lead into `end`.
 
     From the end backwards, `need` is the weakest precondition of the steps kept so far. Where an
@@ -22,7 +22,7 @@ def tightened(beliefs: Beliefs, path: list[Moment], end: Region) -> list[tuple[s
         now, states = path[position], members[earlier.belief]
         return (
             now.belief != OVER
-            and (not observes or earlier.suspect == now.suspect)
+            and (not observes or earlier.suspect == now.suspect >= 0)
             and sets.view(states) == sets.view(members[now.belief])
             and sets.inside(states, need)
         )

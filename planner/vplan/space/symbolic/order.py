@@ -1,11 +1,10 @@
 """The order of the atoms in a BDD, which decides whether it is small.
 
 A BDD's width at a level is exponential in the number of ties that cross that level. So the atoms of
-each independent part of :init stay together, in an order that leaves few constraints open at a
-time. Whatever else depends on them comes right after the last atom that it depends on.
+each independent part of :init stay together, in an order that keeps each constraint short. Whatever
+else depends on them comes right after the last atom that it depends on.
 """
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -19,7 +18,7 @@ Link = tuple[Collection[int], float]
 """Atoms that should be close, and how much that matters."""
 
 _CONSTRAINT, _EFFECT, _WRITTEN_NEXT = 1.0, 0.5, 0.01
-_LONG = 8
+_LONG, _ROUNDS = 8, 3
 
 
 def constraint_links(
@@ -37,38 +36,30 @@ def constraint_links(
 
 
 def arranged(atoms: Sequence[int], links: Sequence[Link]) -> list[int]:
-    """From one end of the links, always the atom that most closes those begun and opens fewest."""
-    if len(atoms) <= 2:
+    """Breadth first from one end of the links. Then each atom moves to the middle of its links.
+
+    These are the methods of Cuthill and McKee, and FORCE by Aloul, Markov and Sakallah.
+    """
+    if len(links) <= 1:
         return list(atoms)
-    links_of: dict[int, list[int]] = {atom: [] for atom in atoms}
-    gain = dict.fromkeys(atoms, 0.0)
-    for number, (members, weight) in enumerate(links):
-        for atom in members:
-            links_of[atom].append(number)
-            gain[atom] -= weight / 4
+    links_of: dict[int, list[Link]] = {atom: [] for atom in atoms}
+    for link in sorted(links, key=lambda link: -link[1]):
+        for atom in link[0]:
+            links_of[atom].append(link)
+    neighbours = {a: [other for members, _ in links_of[a] for other in members] for a in atoms}
+    order = list(atoms)
+    for _ in range(2):  # the last atom found from anywhere is at an end, and so is the last from it
+        order = _outwards([], order, neighbours)[::-1]
+    order = _outwards([], order, neighbours)
 
-    def farthest(start: int) -> int:
-        queue, found = [start], {start}
-        for atom in queue:
-            new = {other for n in links_of[atom] for other in links[n][0]} - found
-            found |= new
-            queue += sorted(new)
-        return queue[-1]
+    def middle(atom: int) -> float:
+        pulls = [(w * sum(map(at.__getitem__, m)) / len(m), w) for m, w in links_of[atom]]
+        return sum(pull for pull, _ in pulls) / sum(w for _, w in pulls) if pulls else at[atom]
 
-    order: dict[int, None] = {}
-    for first in farthest(farthest(atoms[0])), *atoms:
-        heap = [(0.0, 0, first)]
-        while heap:
-            if (atom := heapq.heappop(heap)[2]) in order:
-                continue
-            order[atom] = None
-            for members, weight in map(links.__getitem__, links_of[atom]):
-                left = [other for other in members if other not in order]
-                before = -1 / 4 if len(left) == len(members) - 1 else 1 / (len(left) + 1)
-                for other in left:
-                    gain[other] += weight * (1 / len(left) - before)
-                    heapq.heappush(heap, (-gain[other], len(order), other))
-    return list(order)
+    for _ in range(_ROUNDS):
+        at = {atom: position for position, atom in enumerate(order)}
+        order.sort(key=middle)
+    return order
 
 
 def hidden_order(task: Task, hidden: Atoms) -> list[int]:
@@ -115,7 +106,7 @@ def _effect_ties(task: Task, hidden: Atoms) -> dict[int, set[int]]:
     return ties
 
 
-def _outwards(placed: list[int], atoms: list[int], ties: Mapping[int, set[int]]) -> list[int]:
+def _outwards(placed: list[int], atoms: list[int], ties: Mapping[int, Iterable[int]]) -> list[int]:
     """The other atoms, by their distance from those placed."""
     queue, found, visited = list(placed), set(placed), 0
     for stray in [None, *atoms]:
@@ -123,7 +114,7 @@ def _outwards(placed: list[int], atoms: list[int], ties: Mapping[int, set[int]])
             found.add(stray)
             queue.append(stray)
         while visited < len(queue):
-            new = sorted(ties[queue[visited]] - found)
+            new = [atom for atom in dict.fromkeys(ties[queue[visited]]) if atom not in found]
             found.update(new)
             queue += new
             visited += 1

@@ -122,6 +122,11 @@ class Variables:
         variables = len(self.diagrams.variables)
         return states.sat_count(variables) >> (variables - len(self.hidden))
 
+    def roughly(self, states: Bdd) -> float:
+        """The same, several times as quickly where a float can hold it."""
+        atoms = len(self.hidden)
+        return states.sat_count_float(atoms) if atoms < 1000 else self.count(states)
+
     def exactly(self, state: Atoms) -> Bdd:
         """The BDD of one state."""
         return self.diagrams.all_of([v if a in state else ~v for a, v in self.now.items()])
