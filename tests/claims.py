@@ -11,6 +11,7 @@ KINDS = {
     "Bad luck can always strike": "luck",
     "Seeing everything would not help": "luck",
     "Every plan may go round a cycle": "cycle",
+    "The problem is too large to trace": "guess",
     "The agent cannot see enough": "sight",
     "The agent can reach the goal, but cannot know": "knowing",
 }
@@ -175,6 +176,13 @@ class Claims:
             return not all(map(self.in_full_view, moves[t].get(action, ())))
 
         assert any(self.fits(s, first) and self.fits(t, second) and differ(s, t) for s, t in pairs)
+
+    def guess(self, lines):
+        action, atom = lines[1].strip().split(" needs ")
+        assert len({self.holds(atom, start) for start in self.problem.initial}) == 2
+        for state, moves in self.problem.moves.items():
+            assert self.holds(atom, state) or action not in moves
+            assert atom not in {*self.problem.sight[state][0], *dict(state[1])}
 
     def knowing(self, lines):
         assert self.goal == "known" and lines[-1].startswith("A plan exists under --goal reached")

@@ -1,6 +1,7 @@
 """The wording, for each kind of input, and problems that are too large to list."""
 
 import json
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -124,6 +125,15 @@ def test_starts_that_are_too_many_to_list(why, pddl):
     lines = why(pddl(GATES, gates(24, without="(lit g2)")))
     assert lines[0] == "The agent cannot see enough."
     assert all("(open g2 l)" in line and "(open g2 r)" in line for line in lines[2:4])
+
+
+def test_the_last_resort_says_that_it_is_one(why, pddl, low_thresholds):
+    low_thresholds({"explain_effort": 3})
+    assert why(pddl(GATES, re.sub(r"\(lit g\d+\)", "", gates(24, without="(lit g0)")))) == (
+        "The problem is too large to trace the cause, but this may be it:",
+        "  (pass g0 g1 l) needs (open g0 l)  [d.pddl:6]",
+        "That is unknown at the start, and the agent can neither see nor sense it.",
+    )
 
 
 LAMPS = """(:predicates (on ?l) (at ?x) (next ?x ?y) (thin ?x) (alive))

@@ -18,6 +18,7 @@ _CAUSES = (
     cycles.among_listed_states,
     cycles.in_a_plan,
     sight.in_outline,
+    sight.blind_spot,
 )
 
 

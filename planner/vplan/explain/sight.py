@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from vplan.explain.game import Game, Impasse
 from vplan.explain.inquiry import Inquiry, Region, effort, region_of
@@ -10,6 +11,7 @@ from vplan.explain.words import listing, sequence
 from vplan.search.shared.strategy import Effort, Stalled
 from vplan.space.conditions import ALWAYS, atoms_read
 from vplan.status import Status
+from vplan.thresholds import thresholds
 
 _BLIND = "The agent cannot see enough"
 _UNAWARE = "The agent can reach the goal, but cannot know that it has"
@@ -123,4 +125,21 @@ def in_outline(inquiry: Inquiry) -> list[str]:
     in_view = inquiry.all_listed and all(s in region.winning.distance for s in region.starts)
     if in_view or (inquiry.space.listable() and inquiry.verdict(observe="all").plan):
         return [f"{_BLIND}: a strong-cyclic plan exists under --observe all."]
+    return []
+
+
+def blind_spot(inquiry: Inquiry) -> list[str]:
+    """The last resort: a precondition that is unknown at the start, and that nothing shows."""
+    space, words = inquiry.space, inquiry.words
+    if (task := space.task) is None or space.observe == "all":
+        return []
+    unknown = task.starts.varying
+    for name, action in islice(task.actions.items(), thresholds().explain_effort):
+        for atom in words.atoms(unknown.intersection(action.precondition[0])):
+            if not (space.can_see(atom) or space.can_sense(atom)):
+                return [
+                    "The problem is too large to trace the cause, but this may be it:",
+                    f"  {name} needs {atom}{words.where(name)}",
+                    "That is unknown at the start, and the agent can neither see nor sense it.",
+                ]
     return []
