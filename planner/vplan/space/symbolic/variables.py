@@ -139,5 +139,5 @@ class Variables:
         basic = known.union([atom for atom, n in self.level.items() if values.get(n)])
         if not self.derived:
             return basic
-        true = [(self.level[atom], True) for atom in basic & self.hidden]
+        true = [(n, atom in basic) for atom, n in self.level.items()]
         return basic.union([a for a, where in self._derivation(known).items() if where.eval(true)])
