@@ -3,29 +3,28 @@
 The file's opening comments say what each choice variable means, so decoding rebuilds nothing.
 """
 
-import json
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from vplan.api import make_context
-from vplan.errors import InputError, OptionError, VplanError, check_choice
-from vplan.files import StrPath, read_text
-from vplan.graphs.files import write_supervised
-from vplan.graphs.files.dimacs import MAX_CNF_BYTES, cnf_lines
+from vplan.errors import InputError, OptionError, check_choice
+from vplan.files import StrPath, check_writable
+from vplan.graphs.files.dimacs import read_file
+from vplan.graphs.files.graphsat import separate_arcs
 from vplan.graphs.files.lines import INTEGER
+from vplan.graphs.files.output import Write, write_supervised
 from vplan.inputs.load import load
 from vplan.limits import Limits
 from vplan.plans.plan import attach, memory_states
+from vplan.sat import footprint
+from vplan.search.controllers.formula_file import formula_lines, read_header
 from vplan.search.controllers.whole import WholeGraph
 from vplan.search.shared.context import Context
 from vplan.search.shared.options import Options
 from vplan.search.shared.result import Record, Result
 from vplan.status import Status
-
-FORMAT = "vplan-cnf/1"
 
 
 def encode(
@@ -39,6 +38,9 @@ def encode(
     goal: str | None = None,
     observe: str | None = None,
     goal_states: Sequence[str | int] = (),
+    property: str | None = None,
+    constants: Mapping[str, Any] | str | None = None,
+    problem_name: str | None = None,
     constraint: str | None = None,
     encoder: str = "auto",
     order: str = "min-degree",
@@ -62,29 +64,21 @@ def encode(
         memory, None, False, semantics, goal, observe, constraint, encoder, order, as_published,
         limits=Limits.parse(time_limit, ram_limit),
     )  # fmt: skip
+    check_writable(output, problem, instance)
 
-    def lines() -> Iterator[str]:
-        context = _context(load(problem, instance, goal_states=goal_states), options)
+    def work(write: Write) -> None:
+        loaded = load(
+            problem, instance, goal_states=goal_states, property=property, constants=constants,
+            problem_name=problem_name,
+        )  # fmt: skip
+        context = _context(loaded, options)
         if context.options.memory is None:
             raise OptionError("give the memory, with --memory or in a label such as 11-3")
-        formula, _ = WholeGraph(context).formula(context.options.memory)
-        explored = context.explored
-        header = {
-            "domain": context.problem.domain,
-            "problem": context.problem.name,
-            "semantics": semantics,
-            "goal": explored.goal,
-            "observe": explored.space.observe,
-            "memory": context.options.memory,
-        }
-        yield f"c {FORMAT} {json.dumps(header)}\n"
-        for (q, observation), actions in formula.act.items():
-            seen, sensed = explored.observations[observation]
-            choice = [q, sorted(seen), sensed, actions, formula.next[q, observation]]
-            yield f"c choice {json.dumps(choice)}\n"
-        yield from cnf_lines(formula.cnf)
+        formula, _ = WholeGraph(context).formula(context.options.memory, footprint.FLAT)
+        separate_arcs(formula.cnf)
+        write(formula_lines(context, formula))
 
-    write_supervised(output, lines, options.limits)
+    write_supervised([output], work, options.limits)
 
 
 def decode(problem: Any, formula: StrPath, answer: StrPath) -> Result:
@@ -93,7 +87,7 @@ def decode(problem: Any, formula: StrPath, answer: StrPath) -> Result:
     An answer of "unsatisfiable" cannot be checked, and is reported as the solver's word.
     """
     loaded, file = load(problem), os.fspath(formula)
-    names, options, choices = _read_header(file)
+    names, options, choices = read_header(file)
     if names != (loaded.domain, loaded.name):
         raise InputError(f"the formula is for another problem: '{names[1]}' of '{names[0]}'", file)
     context = _context(loaded, options)
@@ -123,30 +117,10 @@ def _context(problem: Any, options: Options) -> Context:
     return make_context(problem, options, Record(lambda kind, value: None))
 
 
-def _read_header(file: str) -> tuple[tuple[str, str], Options, list[Any]]:
-    comments = read_text(file, MAX_CNF_BYTES).partition("\np cnf")[0]
-    title = re.search(r"^c[ \t]+(vplan-cnf/\d+)[ \t]+(.*)", comments, re.MULTILINE)
-    if title is None:
-        raise InputError("this file was not written by 'vplan encode'", file)
-    if title[1] != FORMAT:
-        raise InputError(f"the file is in a newer format, {title[1]}; upgrade vplan", file)
-    try:
-        header = json.loads(title[2])
-        names = header.pop("domain"), header.pop("problem")
-        rows = map(json.loads, re.findall(r"^c[ \t]+choice[ \t]+(.*)", comments, re.MULTILINE))
-        choices = [
-            (int(q), (frozenset(seen), tuple(map(tuple, sensed))), dict(actions), list(following))
-            for q, seen, sensed, actions, following in rows
-        ]
-        return names, Options(**header), choices
-    except (ValueError, TypeError, KeyError, AttributeError, VplanError):
-        raise InputError("the opening comments of the file are damaged", file) from None
-
-
 def _read_answer(file: str) -> set[int] | Status:
     """The true variables in the competition's format or in MiniSat's, or else the verdict."""
     literals: list[int] = []
-    for line in read_text(file, MAX_CNF_BYTES).upper().split("\n"):
+    for line in read_file(file).upper().split("\n"):
         words = line.split()
         words = words[1:] if words[:1] in (["S"], ["V"]) else words
         if words in (["UNSATISFIABLE"], ["UNSAT"]):

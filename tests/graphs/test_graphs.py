@@ -88,9 +88,10 @@ def test_sound_and_complete(kind, method):
     ],
     ids=["propagator", "propagator-acyclicity", "auto", "kissat"],
 )
-def test_solving_several_constraints_at_once(method):
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 200), marks=pytest.mark.long)])
+def test_solving_several_constraints_at_once(method, seeds):
     satisfiable = 0
-    for seed in range(200):
+    for seed in seeds:
         rng = random.Random(seed)
         cases = [random_case(seed * 3 + n, rng.choice(KINDS)) for n in range(rng.randint(1, 3))]
         units = rng.sample(rng.choice(list(assignments())), rng.choice([0, 2, VARIABLES]))
@@ -101,13 +102,14 @@ def test_solving_several_constraints_at_once(method):
         found = graphs.solve(clauses, *(constraint for constraint, _ in cases), **method)
         assert tuple(found) in models if models else found is None, seed
         satisfiable += bool(models)
-    assert 40 < satisfiable < 160
+    assert 0.2 < satisfiable / len(seeds) < 0.8
 
 
 def eight_cycle():
     return nx.DiGraph((n, n % 8 + 1, {"lit": n}) for n in range(1, 9))
 
 
+@pytest.mark.kernels
 def test_the_papers_eight_cycle():
     options = {"order": [2, 4, 6, 8, 1, 5, 3, 7], "as_published": True}
     cnf = CNF()
@@ -154,6 +156,11 @@ def test_too_large_an_encoding_is_refused_with_advice():
         (lambda: graphs.estimate(graphs.acyclic(eight_cycle()), order=[1]), "each vertex"),
         (lambda: graphs.add(CNF(), encoder="propagator"), r"solve\(\)"),
         (lambda: graphs.solve([[1, 0]]), "non-zero"),
+        (lambda: graphs.solve([[-(2**31)]]), "more than the limit"),
+        (
+            lambda: graphs.add(CNF(from_clauses=[[2**31 - 3]]), graphs.acyclic(eight_cycle())),
+            "limit",
+        ),
         (lambda: graphs.solve([[1]], solver="kisat"), "did you mean 'kissat'"),
     ],
 )

@@ -8,9 +8,9 @@ import click
 
 import vplan
 from vplan.cli import options
-from vplan.cli.console import Command, progress, say, split_arguments
-from vplan.cli.solve import report
-from vplan.errors import OutOfRamError, OutOfTimeError
+from vplan.cli.console import Command, progress, say, split_arguments, warn
+from vplan.errors import OptionError, OutOfRamError, OutOfTimeError
+from vplan.files import check_writable
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
 
@@ -26,40 +26,56 @@ SATISFIABLE, UNSATISFIABLE = 10, 20
     help="Plain clauses, or the graph left as it is.",
 )
 @options.modes
-@options.goal_states
+@options.source
 @options.encoding
 @options.limits
-def encode(domain: str, instance: str | None, **settings: Any) -> None:
+def encode(domain: str, instance: str | None, source: dict[str, Any], **settings: Any) -> None:
     """Write a planning problem as a formula for any SAT solver."""
     with progress() as note:
         note("encoding")
-        vplan.encode(domain, instance, **settings)
-    say(f"Wrote {settings['output']}.", err=True)
+        vplan.encode(domain, instance, **source, **settings)
+    _say_written(settings["output"])
+
+
+def _say_written(output: str) -> None:
+    if output != "-":
+        say(f"Wrote {output}.", err=True)
 
 
 @click.command(cls=Command)
 @click.argument("arguments", nargs=-1, required=True, metavar="DOMAIN [INSTANCE] FORMULA ANSWER")
-@options.goal_states
+@options.source
 @options.reporting
-def decode(arguments: tuple[str, ...], goal_states: tuple[str, ...], **reporting: Any) -> None:
+def decode(arguments: tuple[str, ...], source: dict[str, Any], **reporting: Any) -> None:
     """Turn a SAT solver's answer into a validated plan.
 
     FORMULA is the file that 'vplan encode' wrote. ANSWER is the solver's output for it, or - for
     standard input.
     """
-    problem, [formula, answer] = split_arguments(arguments, ["FORMULA", "ANSWER"], goal_states)
+    from vplan.cli.solve import report
+
+    if reporting["plan_file"] is not None:
+        check_writable(reporting["plan_file"], *arguments)
+    problem, [formula, answer] = split_arguments(arguments, ["FORMULA", "ANSWER"], source)
     report(vplan.decode(problem, formula, answer), **reporting)
 
 
 @click.command(cls=Command)
 @click.argument("file")
 @click.option("-o", "--output", metavar="FILE", help="Write plain DIMACS instead of solving.")
+@click.option("--proof", metavar="DIR", help="If it is unsatisfiable, write a DRAT proof of that.")
 @options.encoding
 @options.solver
 @options.limits
 @options.json_flag
 def sat(
-    file: str, output: str | None, solver: str | None, seed: int, as_json: bool, **settings: Any
+    file: str,
+    output: str | None,
+    solver: str | None,
+    seed: int,
+    proof: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Solve a CNF with graph constraints: DIMACS, GraphSAT or MonoSAT's GNF.
 
@@ -68,22 +84,26 @@ def sat(
     from vplan import graphs
 
     settings["via"] = settings.pop("constraint")
-    if output:
-        graphs.convert_file(file, output, **settings)
-        say(f"Wrote {output}.", err=True)
+    if output is not None:
+        if proof is not None:
+            raise OptionError("-o only converts the file, so it gives no proof")
+        warn(graphs.convert_file(file, output, **settings))
+        _say_written(output)
         return
     try:
         with progress() as note:
             note("solving")
-            verdict = graphs.solve_file(file, solver=solver, seed=seed, **settings)
+            verdict = graphs.solve_file(file, solver=solver, seed=seed, proof=proof, **settings)
     except (OutOfTimeError, OutOfRamError):
         if not as_json:
             say("s UNKNOWN")
         raise
     model, stats = verdict.model, verdict.stats
     status = "unsatisfiable" if model is None else "satisfiable"
+    warn(verdict.warnings)
     if as_json:
-        say(json.dumps({"status": status, "model": model, "stats": stats}))
+        found = {"status": status, "model": model, "stats": stats, "warnings": verdict.warnings}
+        say(json.dumps(found))
     else:
         width = "" if stats["width"] is None else f", width {stats['width']}"
         say(f"c {stats['method']}{width}; {stats['clauses']:,} clauses; {stats['solver']}")
@@ -91,4 +111,6 @@ def sat(
         if model is not None:
             words = [*map(str, model), "0"]
             say("\n".join("v " + " ".join(words[n : n + 12]) for n in range(0, len(words), 12)))
+        if "proof" in stats:
+            say(stats["proof"]["note"], err=True)
     sys.exit(UNSATISFIABLE if model is None else SATISFIABLE)

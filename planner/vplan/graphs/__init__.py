@@ -7,19 +7,23 @@
 [-1, 2]
 """
 
-from vplan.graphs.api import (
-    Constraint,
-    acyclic,
-    add,
-    estimate,
-    eventually_reachable,
-    reachable,
-    solve,
-    unreachable,
-)
-from vplan.graphs.encoding import Size
-from vplan.graphs.files import convert_file, solve_file
-from vplan.graphs.satisfy import Verdict
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vplan.graphs.api import (
+        Constraint,
+        acyclic,
+        add,
+        estimate,
+        eventually_reachable,
+        reachable,
+        solve,
+        unreachable,
+    )
+    from vplan.graphs.encoding import Size
+    from vplan.graphs.files import convert_file, solve_file
+    from vplan.graphs.satisfy import Verdict
 
 __all__ = [
     "Constraint",
@@ -35,3 +39,16 @@ __all__ = [
     "solve_file",
     "unreachable",
 ]
+
+_HOMES = {"Size": "encoding", "Verdict": "satisfy", "convert_file": "files", "solve_file": "files"}
+
+
+def __getattr__(name: str) -> object:
+    """A name is imported when it is first used, since a planning run needs none of them."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -6,11 +6,14 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from vplan.errors import InputError, OptionError
-from vplan.graphs.encoding import Encoding, Method, Size
+from vplan.graphs.encoding import Encoding, Size
+from vplan.graphs.method import Method
 from vplan.graphs.satisfy import Instance, satisfy
+from vplan.kernels import MAX_INDEX, check_fits
 from vplan.limits import Limits, Supervisor
 from vplan.sat import constraints as core
-from vplan.sat.cnf import Cnf
+from vplan.sat import footprint
+from vplan.sat.cnf import Clauses, Cnf
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -37,10 +40,11 @@ class Constraint:
 
 
 def _literal(value: object, what: str) -> int:
-    if type(value) is int and value:
+    if type(value) is int and 0 < abs(value) <= MAX_INDEX:
         return value
     if isinstance(value, bool) or not isinstance(value, Integral) or value == 0:
         raise InputError(f"{what} must be a literal, a non-zero integer, not {value!r}")
+    check_fits(abs(int(value)), "variables")
     return int(value)
 
 
@@ -130,17 +134,21 @@ def add(
         raise OptionError(f"'{encoder}' may need a solver of its own; pass it to solve() instead")
     ram = Limits.parse(ram=ram_limit).usable_ram
     instance = _instance(cnf, constraints, encoder, via, order, as_published)
-    encodings = instance.encodings(ram)
-    if pool is not None:
-        pool.top = max(pool.top, instance.variables)
-    added = Cnf(instance.variables, None if pool is None else pool.id)
-    for encoding in encodings:
+    added = Cnf(instance.variables)
+    for encoding in instance.encodings(ram, footprint.LISTS):
         encoding.write(added)
-    if not all(added.clauses):  # several solvers raise on an empty clause
-        never = added.new()
-        added.clauses = [(never,), (-never,)]
-    cnf.clauses.extend(map(list, added.clauses))
-    cnf.nv = max(cnf.nv, added.top)
+    if added.clauses.has_empty:  # several solvers raise on an empty clause
+        added = Cnf(instance.variables)
+        added.extend([(never := added.new(),), (-never,)])
+    if pool is None:
+        cnf.clauses.extend(map(list, added.clauses))
+        cnf.nv = max(cnf.nv, added.top)
+        return
+    pool.top = max(pool.top, instance.variables)
+    named = {v: pool.id() for v in range(instance.variables + 1, added.top + 1)}
+    cnf.nv = max(cnf.nv, instance.variables, *named.values())
+    named |= {-ours: -theirs for ours, theirs in named.items()}
+    cnf.clauses.extend(list(map(named.get, clause, clause)) for clause in added.clauses)
 
 
 def solve(
@@ -184,4 +192,4 @@ def _instance(
         max((abs(literal) for clause in clauses for literal in clause), default=0),
         max((v for constraint, _ in pairs for v in core.variables(constraint)), default=0),
     )
-    return Instance(top, clauses, pairs)
+    return Instance(top, Clauses(clauses), pairs)

@@ -4,118 +4,77 @@ Eliminating j adds the edge (i, k) for each in-neighbour i and out-neighbour k â
 a triangle. The original and the fill edges together form the elimination graph E*.
 """
 
-import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from vplan.graphs.method import ORDERS as ORDERS
+from vplan.kernels.elimination import Remaining
+from vplan.sat.columns import Column, Pairs, column, filled, span, where
 from vplan.sat.constraints import Digraph
 
-ORDERS = ("min-degree", "min-fill")
 
-Order = str | Sequence[int]
-"""The name of a heuristic, or the vertices themselves."""
-
-
-class Step(NamedTuple):
-    """A vertex with its neighbours when it is eliminated. They are all eliminated later."""
-
-    vertex: int
-    tails: list[int]
-    heads: list[int]
-
-
-@dataclass(frozen=True)
 class Elimination:
-    """The steps in order. If not `complete`, they stop where too many triangles were foreseen."""
+    """Eliminates every vertex, those in `last` after all others. Self-loops are ignored.
 
-    steps: list[Step]
-    triangles: int
-    complete: bool
+    `order` names a heuristic, or lists the vertices. If more than `max_triangles` are foreseen, the
+    work stops and is not `complete`; then only `triangle_count` means anything.
+    """
+
+    def __init__(
+        self,
+        graph: Digraph,
+        order: str | Sequence[int] = "min-degree",
+        last: Sequence[int] = (),
+        max_triangles: float = math.inf,
+    ) -> None:
+        self.graph = graph
+        greedy, held_back = isinstance(order, str), dict.fromkeys(last)
+        self.order = span(0, graph.size) if isinstance(order, str) else column(order)
+        for vertex in held_back:
+            self.order.remove(vertex)
+            self.order.append(vertex)
+        distinct = Pairs(*graph.without_loops().columns[:2])
+        self._remaining = Remaining(graph.size, distinct.left, distinct.right)
+        free = graph.size - len(held_back) if greedy else 0
+        steps, self.triangle_count, self.opposite_pairs = self._remaining.eliminate(
+            self.order, free, order == "min-fill", max_triangles
+        )
+        self.complete = steps == graph.size
+        self.degrees = column(self._remaining.degrees())
+        """The numbers of in- and of out-neighbours of vertex 0, 1, â€¦ when it is eliminated."""
 
     @property
     def width(self) -> int:
         """The most out-neighbours that a vertex has when it is eliminated."""
-        return max((len(step.heads) for step in self.steps), default=0)
+        return max(self.degrees[1::2], default=0)
 
     @property
-    def edges(self) -> int:
+    def edge_count(self) -> int:
         """The size of E*."""
-        return sum(len(step.tails) + len(step.heads) for step in self.steps)
+        return sum(self.degrees)
 
+    @cached_property
+    def edges(self) -> Pairs:
+        """E*: vertex by vertex in order, the edges from later vertices and then those to them."""
+        tails, heads = filled(0, self.edge_count), filled(0, self.edge_count)
+        self._remaining.edges(self.order, tails, heads)
+        return Pairs(tails, heads)
 
-def eliminate(
-    graph: Digraph,
-    order: Order = "min-degree",
-    last: Sequence[int] = (),
-    max_triangles: float = math.inf,
-) -> Elimination:
-    """Eliminate every vertex, those in `last` after all others. Self-loops are ignored."""
-    remaining = _Remaining(graph)
-    held_back = dict.fromkeys(last)
-    if isinstance(order, str):
-        first = remaining.greedy(order == "min-fill", set(held_back))
-    else:
-        first = (vertex for vertex in order if vertex not in held_back)
-    steps, triangles = [], 0
-    for vertices in first, held_back:
-        for vertex in vertices:
-            tails, heads = remaining.tails[vertex], remaining.heads[vertex]
-            triangles += (own := len(tails) * len(heads) - len(tails & heads))
-            steps.append(Step(vertex, sorted(tails), sorted(heads)))
-            # No other vertex has a lower degree, and even in a clique the mean is a third of this.
-            to_come = own * (graph.size - len(steps)) // 3 if order == "min-degree" else 0
-            if triangles + to_come > max_triangles:
-                return Elimination(steps, triangles + to_come, complete=False)
-            remaining.remove(vertex)
-    return Elimination(steps, triangles, complete=True)
+    def forward_edges(self) -> Column:
+        """The numbers of the edges of E* whose head is eliminated after their tail."""
+        rank = filled(0, len(self.order))
+        rank.put(self.order, span(0, len(self.order)))
+        return where(rank.at(self.edges.left), "<", rank.at(self.edges.right))
 
-
-class _Remaining:
-    """The graph on the vertices not yet eliminated."""
-
-    def __init__(self, graph: Digraph) -> None:
-        self.heads: list[set[int]] = [set() for _ in range(graph.size)]
-        self.tails: list[set[int]] = [set() for _ in range(graph.size)]
-        for tail, head, _ in graph.edges:
-            if tail != head:
-                self.heads[tail].add(head)
-                self.tails[head].add(tail)
-
-    def remove(self, vertex: int) -> None:
-        for near, far in (self.tails, self.heads), (self.heads, self.tails):
-            for neighbour in near[vertex]:
-                bridged = far[neighbour]
-                bridged |= far[vertex]
-                bridged.discard(vertex)
-                bridged.discard(neighbour)
-
-    def degree(self, vertex: int) -> int:
-        return len(self.tails[vertex]) + len(self.heads[vertex])
-
-    def fill(self, vertex: int) -> int:
-        heads = self.heads[vertex]
-        return sum(len(heads - self.heads[tail]) - (tail in heads) for tail in self.tails[vertex])
-
-    def greedy(self, by_fill: bool, skip: set[int]) -> Iterator[int]:
-        """The cheapest vertex, again and again. The caller removes each before asking on."""
-        cost: Callable[[int], int] = self.fill if by_fill else self.degree
-        costs = {vertex: cost(vertex) for vertex in range(len(self.heads)) if vertex not in skip}
-        queue = [(value, vertex) for vertex, value in costs.items()]
-        heapq.heapify(queue)
-        while queue:
-            value, vertex = heapq.heappop(queue)
-            if costs.get(vertex) != value:
-                continue
-            del costs[vertex]
-            yield vertex
-            tails, heads = self.tails[vertex], self.heads[vertex]
-            changed = tails | heads
-            if by_fill and value:  # a new edge also lowers the fill of the vertices it spans
-                after = set().union(*(self.heads[tail] for tail in tails))
-                changed.update(v for v in after if not self.tails[v].isdisjoint(heads))
-            for other in changed:
-                if other in costs and (value := cost(other)) != costs[other]:
-                    costs[other] = value
-                    heapq.heappush(queue, (value, other))
+    def triangles(self) -> Iterator[tuple[Column, Column, Column]]:
+        """The triangles (i, j, k), one middle vertex at a time."""
+        end = 0
+        for j in self.order:
+            ins, outs = self.degrees[2 * j : 2 * j + 2]
+            start, end = end, end + ins + outs
+            if ins and outs:
+                i = column(self.edges.left[start : start + ins]).repeat(filled(outs, ins))
+                k = column(self.edges.right[start + ins : end] * ins)
+                apart = where(i, "!=", k)
+                yield i.at(apart), filled(j, len(apart)), k.at(apart)

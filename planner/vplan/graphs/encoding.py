@@ -1,69 +1,30 @@
 """From a constraint and a method to clauses, with the size known before any is built."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from vplan.errors import OptionError, OutOfRamError, check_choice
-from vplan.graphs.elimination import ORDERS, Elimination, Order, eliminate
+from vplan.errors import OutOfRamError
+from vplan.graphs.elimination import Elimination
 from vplan.graphs.encoders import closure, explicit, reductions, tree_reduction, ve, ve_published
+from vplan.graphs.method import ENCODERS, ROUTES, Method
 from vplan.limits import show_bytes
+from vplan.sat import footprint
 from vplan.sat.cnf import Cnf
+from vplan.sat.columns import Column
 from vplan.sat.constraints import (
     Acyclic,
     Constraint,
     Cyclic,
-    Digraph,
     EventuallyReachable,
     Reachable,
     Unreachable,
 )
 from vplan.thresholds import thresholds
 
-ENCODERS = ("auto", "ve", "tc", "tr", "explicit", "propagator")
-ROUTES = ("reachability", "acyclicity")
+__all__ = ["ENCODERS", "ROUTES", "Encoding", "Method", "Size"]
 
-BYTES_PER_CLAUSE = 200
-"""A short clause in Python and again in the solver."""
-
-
-@dataclass(frozen=True)
-class Method:
-    """How to enforce a constraint. `via` says whether reachability goes through acyclicity."""
-
-    encoder: str = "ve"
-    via: str | None = None
-    order: Order = "min-degree"
-    as_published: bool = False
-
-    def __post_init__(self) -> None:
-        check_choice("the encoder", self.encoder, ENCODERS)
-        if self.via is not None:
-            check_choice("the constraint", self.via, ROUTES)
-        if isinstance(self.order, str):
-            check_choice("the order", self.order, ORDERS)
-        if self.encoder in ("tc", "tr") and self.via == "reachability":
-            raise OptionError(f"{self.encoder} encodes acyclicity, not reachability")
-        if self.encoder == "explicit" and self.via == "acyclicity":
-            raise OptionError("explicit encodes reachability, not acyclicity")
-        if self.as_published and self.order == "min-fill":
-            raise OptionError("the published encodings use the min-degree order")
-
-    def for_solver(self, solver: str | None) -> "Method":
-        """The method that goes with a solver of python-sat, if one is named: plain clauses."""
-        if solver is None:
-            return self
-        from vplan.sat.pysat import resolve
-
-        resolve(solver)
-        if self.encoder == "propagator":
-            raise OptionError("the propagator runs in clasp, so it takes no other solver")
-        return replace(self, encoder="ve") if self.encoder == "auto" else self
-
-    def __str__(self) -> str:
-        text = f"{self.via} by {self.encoder}" if self.via else self.encoder
-        return f"{text}, as published" if self.as_published else text
+_SIZES = {"tc": closure.size, "tr": tree_reduction.size, "explicit": explicit.size}
 
 
 @dataclass(frozen=True)
@@ -77,40 +38,52 @@ class Size:
 class Encoding:
     """One constraint, ready to be written. `method` is the one asked for, with its gaps filled.
 
-    Raises `OutOfRamError` if the clauses would need more than `ram` bytes.
+    `holder` says what the clauses cost where they are going. `ram` is then the bytes that they
+    need, and over `limit` they are refused with `OutOfRamError`.
     """
 
-    def __init__(self, constraint: Constraint, method: Method, ram: float = math.inf) -> None:
-        self._constraint = constraint
-        self._max_clauses = ram / BYTES_PER_CLAUSE
+    def __init__(
+        self,
+        constraint: Constraint,
+        method: Method,
+        limit: float = math.inf,
+        holder: footprint.Footprint = footprint.FLAT,
+    ) -> None:
+        self._constraint, self._limit, self._holder = constraint, limit, holder
         self._elimination: Elimination | None = None
         self.method = self._settle(method)
-        self.size = self._predict()
-        if self.size.clauses > self._max_clauses:
-            raise OutOfRamError(self._refusal(ram))
+        clauses, variables = self._predict()
+        found = self._elimination
+        self.size = Size(clauses, found.width if found and found.complete else None)
+        if self.method.encoder == "propagator":
+            holder = footprint.CLASP
+        elif found and not self.method.as_published:
+            holder = max(holder, footprint.CIRCUIT)
+        self.ram = clauses * holder.clause + variables * holder.variable
+        if self.ram > limit:
+            raise OutOfRamError(self._refusal())
 
     def _settle(self, method: Method) -> Method:
-        constraint = self._constraint
+        """Only ``auto`` chooses by the RAM, so a named encoder gives one formula everywhere."""
+        constraint, fitting = self._constraint, self._limit / self._holder.clause
         if isinstance(constraint, Cyclic | Unreachable):
             return method  # plain clauses, whatever the encoder
         if isinstance(constraint, Acyclic) or method.encoder in ("tc", "tr"):
             method = replace(method, via="acyclicity")
+        thin = thresholds().thin * constraint.graph.edge_count
         if method.encoder == "auto" and not method.as_published:
-            return self._choose(method)
+            return self._choose(method, min(thin, fitting / 12))
         if method.encoder in ("auto", "ve"):
             method = replace(method, encoder="ve")
             free = not (method.via or method.as_published)
-            thin = min(self._max_clauses / 3, thresholds().thin * len(constraint.graph.edges))
-            limit = thin if free else self._max_clauses
-            self._elimination = self._eliminate(method, limit)
+            self._elimination = self._eliminate(method, thin if free else fitting)
             if free and not self._elimination.complete:
                 return self._settle(replace(method, via="acyclicity"))
         return replace(method, via=method.via or "reachability")
 
-    def _choose(self, method: Method) -> Method:
+    def _choose(self, method: Method, limit: float) -> Method:
         """ve if the graph proves thin enough. A hopeless elimination is cut short, or not begun."""
-        edges, via = len(self._constraint.graph.edges), method.via or "reachability"
-        limit = min(self._max_clauses / 8, thresholds().thin * edges)
+        edges, via = self._constraint.graph.edge_count, method.via or "reachability"
         if via == "reachability":
             limit = min(limit, thresholds().reachability_triangles)
         if edges <= limit and (found := self._eliminate(method, limit)).complete:
@@ -123,8 +96,7 @@ class Encoding:
         graph, last = constraint.graph, []
         if isinstance(constraint, Reachable | EventuallyReachable):
             if method.via == "acyclicity":
-                edges = [edge for edge in graph.edges if edge[0] != constraint.target]
-                graph = Digraph(graph.size, edges)
+                graph = graph.ending_at(constraint.target)
             elif isinstance(constraint, EventuallyReachable):
                 last = [constraint.target]
                 graph = reductions.exits_to_target(graph, constraint.target) if tuned else graph
@@ -134,18 +106,17 @@ class Encoding:
                 last = [constraint.target]
         if method.via == "acyclicity" and tuned:
             graph = reductions.cycle_edges(graph)
-        self._eliminated_graph = graph
-        return eliminate(graph, method.order, last, limit)
+        return Elimination(graph, method.order, last, limit)
 
-    def _predict(self) -> Size:
+    def _predict(self) -> tuple[int, int]:
+        """At most how many clauses, and about how many variables."""
         constraint, method = self._constraint, self.method
-        graph = constraint.graph
-        vertices, edges = graph.size, len(graph.edges)
+        vertices, edges = constraint.graph.size, constraint.graph.edge_count
         match constraint:
             case Cyclic():
-                return Size(2 * edges + vertices + 1)
+                return 2 * edges + vertices + 1, edges + vertices
             case Unreachable():
-                return Size(edges + 1 + len(constraint.targets))
+                return edges + 1 + len(constraint.targets), vertices
             case Acyclic():
                 clauses = edges if constraint.when else 0
             case Reachable():
@@ -155,14 +126,15 @@ class Encoding:
         if method.via == "acyclicity" and not isinstance(constraint, Acyclic):
             clauses += 2 * edges + vertices
         if (found := self._elimination) is None:
-            return Size(clauses + _CLAUSE_COUNTS[method.encoder](graph))
+            count = _SIZES.get(method.encoder)
+            own, variables = count(constraint.graph) if count else (edges, vertices)
+            return clauses + own, variables
         if method.via == "acyclicity":
-            both_ways = sum(len(set(s.tails).intersection(s.heads)) for s in found.steps)
-            return Size(clauses + edges + both_ways + found.triangles, found.width)
-        clauses += found.edges + 2 * found.triangles
+            return clauses + edges + found.opposite_pairs + found.triangle_count, found.edge_count
+        clauses += found.edge_count + 2 * found.triangle_count
         if not self._printed_reachability():
-            clauses += vertices + 2 * sum(len(step.heads) for step in found.steps)
-        return Size(clauses, found.width)
+            clauses += vertices + 2 * sum(found.degrees[1::2])
+        return clauses, found.edge_count + found.triangle_count
 
     def _printed_reachability(self) -> bool:
         constraint = self._constraint
@@ -170,17 +142,16 @@ class Encoding:
             not isinstance(constraint, Reachable) or len(constraint.sources) == 1
         )
 
-    def _refusal(self, ram: float) -> str:
+    def _refusal(self) -> str:
         cut_short = self._elimination is not None and not self._elimination.complete
         advice = "no encoder fits"
         if self.method.encoder not in ("auto", "propagator"):
             with suppress(OutOfRamError):
-                fitting = Encoding(self._constraint, Method("auto"), ram).method.encoder
-                advice = f"the encoder '{fitting}' fits"
+                other = Encoding(self._constraint, Method("auto"), self._limit, self._holder)
+                advice = f"the encoder '{other.method.encoder}' fits"
         return (
             f"{self.method} needs {'over' if cut_short else 'about'} {self.size.clauses:,} clauses"
-            f" ({show_bytes(self.size.clauses * BYTES_PER_CLAUSE)}), but the RAM limit is"
-            f" {show_bytes(ram)}; {advice}"
+            f" ({show_bytes(self.ram)}), but the RAM limit is {show_bytes(self._limit)}; {advice}"
         )
 
     def write(self, cnf: Cnf) -> None:
@@ -193,9 +164,9 @@ class Encoding:
             case Acyclic():
                 self._acyclic(cnf, constraint)
             case Reachable():
-                self._reachable(cnf, constraint, closed=False)
+                self._reachable(cnf, constraint)
             case EventuallyReachable():
-                self._reachable(cnf, reductions.reached_must_reach(cnf, constraint), closed=True)
+                self._eventually_reachable(cnf, constraint)
 
     def _acyclic(self, cnf: Cnf, constraint: Acyclic) -> None:
         graph = reductions.unconditional(cnf, constraint)
@@ -211,34 +182,41 @@ class Encoding:
         else:
             tree_reduction.acyclic(cnf, graph)
 
-    def _reachable(self, cnf: Cnf, constraint: Reachable, closed: bool) -> None:
-        """`closed` says that the sources are all vertices, each on condition that it is reached."""
-        graph, target, tuned = constraint.graph, constraint.target, not self.method.as_published
+    def _reachable(self, cnf: Cnf, constraint: Reachable) -> None:
+        graph, sources, target = constraint
         if self.method.via == "acyclicity":
-            r = reductions.demand_literals(cnf, constraint, reuse=closed and tuned)
-            if not tuned:
+            r = reductions.demanded(cnf, constraint)
+            if self.method.as_published:
                 cnf.add(r[target])  # ra:4; it adds nothing, and is wrong where r means "reached"
-            self._acyclic(cnf, reductions.acyclic_subgraph(cnf, graph, r, target))
+            self._pick_acyclic_subgraph(cnf, r, target)
         elif self.method.encoder == "propagator":
             cnf.native.append(constraint)
         elif self._elimination is None:
             explicit.reachable(cnf, constraint)
-        elif not self._printed_reachability():
-            r = reductions.demand_literals(cnf, constraint, reuse=closed)
-            ve.reachable(cnf, self._eliminated_graph, self._elimination, r)
+        elif self._printed_reachability():
+            [(source, when)] = sources
+            path = ve_published.justified_paths(cnf, graph, self._elimination)
+            ve_published.reachable(cnf, path, source, target, when)
+        else:
+            ve.reachable(cnf, self._elimination, reductions.demanded(cnf, constraint))
+
+    def _eventually_reachable(self, cnf: Cnf, constraint: EventuallyReachable) -> None:
+        """Reachability from every reached vertex (er:1, er:2).
+
+        The reached vertices are closed under true edges, so their variables can serve as the
+        demands too.
+        """
+        graph, source, target, when = constraint
+        r, tuned = reductions.reached(cnf, graph, source, when), not self.method.as_published
+        if self.method.via == "acyclicity" and tuned:
+            self._pick_acyclic_subgraph(cnf, r, target)
+        elif self.method.via == "acyclicity" or self._elimination is None:
+            self._reachable(cnf, Reachable(graph, list(enumerate(r)), target))
+        elif tuned:
+            ve.reachable(cnf, self._elimination, r)
         else:
             path = ve_published.justified_paths(cnf, graph, self._elimination)
-            if closed:
-                r = reductions.demand_literals(cnf, constraint, reuse=True)
-                ve_published.eventually_reachable(cnf, path, self._elimination, r)
-            else:
-                [(source, when)] = constraint.sources
-                ve_published.reachable(cnf, path, source, target, when)
+            ve_published.eventually_reachable(cnf, path, self._elimination, r)
 
-
-_CLAUSE_COUNTS: dict[str, Callable[[Digraph], int]] = {
-    "tc": closure.clause_count,
-    "tr": tree_reduction.clause_count,
-    "explicit": explicit.clause_count,
-    "propagator": lambda graph: len(graph.edges),
-}
+    def _pick_acyclic_subgraph(self, cnf: Cnf, r: Column, target: int) -> None:
+        self._acyclic(cnf, reductions.acyclic_subgraph(cnf, self._constraint.graph, r, target))

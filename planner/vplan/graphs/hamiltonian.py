@@ -69,7 +69,7 @@ def named_grid(size: str) -> "nx.DiGraph[Any]":
 def graphsat_text(graph: "nx.DiGraph[Any]") -> str:
     """The problem as a file for ``vplan sat``."""
     from vplan.graphs.api import numbered
-    from vplan.graphs.files.dimacs import cnf_lines
+    from vplan.graphs.files.output import cnf_lines
     from vplan.sat.cnf import Cnf
     from vplan.sat.constraints import Acyclic
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from vplan.errors import VplanError
-from vplan.graphs.encoding import BYTES_PER_CLAUSE, Encoding, Method
-from vplan.sat import start
-from vplan.sat.cnf import Clause, Cnf
+from vplan.graphs.encoding import Encoding
+from vplan.graphs.method import Method
+from vplan.sat import footprint, start
+from vplan.sat.cnf import Clauses, Cnf
 from vplan.sat.constraints import Constraint, holds
 
 
@@ -18,15 +19,16 @@ class Instance:
     """Clauses over the variables 1..`variables`, and constraints each with its method."""
 
     variables: int
-    clauses: Sequence[Clause]
+    clauses: Clauses
     constraints: Sequence[tuple[Constraint, Method]]
+    warnings: tuple[str, ...] = ()
 
-    def encodings(self, ram: float) -> list[Encoding]:
+    def encodings(self, ram: float, holder: footprint.Footprint) -> list[Encoding]:
         """The constraints' encodings, which together must fit in `ram` bytes."""
         result = []
         for constraint, method in self.constraints:
-            result.append(Encoding(constraint, method, ram))
-            ram -= result[-1].size.clauses * BYTES_PER_CLAUSE
+            result.append(Encoding(constraint, method, ram, holder))
+            ram -= result[-1].ram
         return result
 
     def encode(self, encodings: Sequence[Encoding]) -> Cnf:
@@ -44,16 +46,17 @@ class Verdict:
 
     model: list[int] | None
     stats: dict[str, Any]
+    warnings: tuple[str, ...] = ()
 
 
 def satisfy(instance: Instance, solver: str | None, seed: int, ram: float) -> Verdict:
     """Decide an instance. It is solved only once, which suits Kissat."""
-    clock = [time.perf_counter()]
-    encodings = instance.encodings(ram)
+    clock, solver = [time.perf_counter()], solver or "kissat"
+    encodings = instance.encodings(ram, footprint.of_solver(solver))
     cnf = instance.encode(encodings)
     clock.append(time.perf_counter())
     variables = range(1, instance.variables + 1)
-    with start(cnf, solver or "kissat", seed) as loaded:
+    with start(cnf, solver, seed, once=True) as loaded:
         clock.append(time.perf_counter())
         answer = loaded.solve(variables)
         clock.append(time.perf_counter())
@@ -69,7 +72,7 @@ def satisfy(instance: Instance, solver: str | None, seed: int, ram: float) -> Ve
     phases = zip(("encode", "load", "solve"), pairwise(clock), strict=True)
     stats = {
         "vertices": max((graph.size for graph in graphs), default=None),
-        "edges": max((len(graph.edges) for graph in graphs), default=None),
+        "edges": max((graph.edge_count for graph in graphs), default=None),
         "width": max(widths, default=None),
         "variables": cnf.top,
         "clauses": len(cnf.clauses),
@@ -77,7 +80,7 @@ def satisfy(instance: Instance, solver: str | None, seed: int, ram: float) -> Ve
         "solver": loaded.name,
         "seconds": {phase: round(end - begin, 4) for phase, (begin, end) in phases},
     }
-    return Verdict(model, stats)
+    return Verdict(model, stats, instance.warnings)
 
 
 def _check(instance: Instance, model: set[int]) -> None:

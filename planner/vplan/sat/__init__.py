@@ -10,10 +10,14 @@ if TYPE_CHECKING:
 __all__ = ["Answer", "Solver", "start"]
 
 
-def start(cnf: "Cnf", name: str | None = None, seed: int = 0, phase: bool | None = None) -> Solver:
+def start(
+    cnf: "Cnf", name: str, seed: int = 0, phase: bool | None = None, once: bool = False
+) -> Solver:
     """Load a formula: into clasp if it has native constraints, else into the named solver.
 
-    `phase` says that the first variables decide all others, and which value to try first.
+    The solver takes the clauses over, so the formula cannot be read afterwards. `phase` says that
+    the first variables decide all others, and which value to try first. `once` promises a single
+    call, with no budget.
     """
     if cnf.native:
         from vplan.sat.clasp import Clasp
@@ -21,4 +25,4 @@ def start(cnf: "Cnf", name: str | None = None, seed: int = 0, phase: bool | None
         return Clasp(cnf, seed)
     from vplan.sat.pysat import PySat
 
-    return PySat(cnf, name, seed, phase)
+    return PySat(cnf.clauses, name, seed, phase, once)

@@ -5,61 +5,55 @@ constraints. Acyclicity uses clasp's edge statements. Reachability uses recursiv
 win(i) ← e(i,j) ∧ win(j), which the unfounded-set check keeps from supporting each other.
 """
 
-import os
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import compress
 
 import clingo
 
+from vplan.errors import TooLargeError
 from vplan.sat.cnf import Cnf
+from vplan.sat.columns import Column, rows
 from vplan.sat.constraints import Acyclic
-from vplan.sat.solver import Answer, Solver
+from vplan.sat.pipe import as_file
+from vplan.sat.solver import MAX_CONFLICTS, Answer, Solver
+
+MAX_ATOMS = 2**28 - 2
+"""clasp's own limit."""
 
 
-def _aspif(cnf: Cnf) -> Iterator[str]:
+def _aspif(cnf: Cnf, shown: Sequence[int]) -> Iterator[str]:
     yield "asp 1 0 0 incremental\n"
-    yield f"1 1 {cnf.top} {' '.join(map(str, range(1, cnf.top + 1)))} 0 0\n"
-    for clause in cnf.clauses:
-        if len(clause) == 3:  # by far the most common, and twice as fast this way
-            yield f"1 0 0 0 3 {-clause[0]} {-clause[1]} {-clause[2]}\n"
-        else:
-            yield f"1 0 0 0 {len(clause)} {' '.join([str(-literal) for literal in clause])}\n"
+    if cnf.top:
+        yield f"1 1 {cnf.top} {' '.join(map(str, range(1, cnf.top + 1)))} 0 0\n"
+    yield from cnf.clauses.text("1 0 0 0 ", negated=True)
     atom, node = cnf.top + 1, 0
     for constraint in cnf.native:
-        edges = constraint.graph.edges
         if isinstance(constraint, Acyclic):
-            yield from (f"8 {node + i} {node + j} 1 {e}\n" for i, j, e in edges)
+            i, j, e = constraint.graph.columns
+            yield _each("8 %d %d 1 %d\n", i.plus(node), j.plus(node), e)
             node += constraint.graph.size
             continue
+        i, j, e = constraint.graph.without_loops().columns
         yield f"1 0 1 {atom + constraint.target} 0 0\n"
-        yield from (f"1 0 1 {atom + i} 0 2 {e} {atom + j}\n" for i, j, e in edges if i != j)
+        yield _each("1 0 1 %d 0 2 %d %d\n", i.plus(atom), e, j.plus(atom))
         for source, when in constraint.sources:
             yield f"1 0 0 0 {f'2 {when}' if when else 1} {-atom - source}\n"
         atom += constraint.graph.size
+    if shown:
+        yield f"3 {len(shown)} {' '.join(map(str, shown))}\n"
+    yield "0\n"
+
+
+def _each(line: str, *columns: Column) -> str:
+    return line * len(columns[0]) % tuple(rows(*columns))
 
 
 def _load(cnf: Cnf, options: list[str], shown: Sequence[int] = ()) -> clingo.Control:
+    if (atoms := cnf.top + sum(native.graph.size for native in cnf.native)) > MAX_ATOMS:
+        raise TooLargeError(f"{atoms:,} atoms are more than clasp's limit of {MAX_ATOMS:,}")
     control = clingo.Control(["--warn=none", *options])
-    source, sink = os.pipe()
-
-    def write() -> None:
-        with suppress(BrokenPipeError), open(sink, "w", buffering=2**16) as program:
-            program.writelines(_aspif(cnf))
-            if shown:
-                program.write(f"3 {len(shown)} {' '.join(map(str, shown))}\n")
-            program.write("0\n")
-
-    # Through a pipe, clasp parses on a second core while the text is still being made, and even
-    # a killed process leaves no file behind.
-    writer = threading.Thread(target=write)
-    writer.start()
-    try:
-        control.load_aspif([f"/dev/fd/{source}"])
-    finally:
-        os.close(source)
-        writer.join()
+    with as_file(_aspif(cnf, shown)) as program:
+        control.load_aspif([program])
     return control
 
 
@@ -99,7 +93,8 @@ class Clasp(Solver):
     def solve(self, wanted: Sequence[int], conflicts: int | None = None) -> Answer:
         settings = self._control.configuration.solve
         assert isinstance(settings, clingo.Configuration)
-        settings.solve_limit = "umax" if conflicts is None else str(max(1, conflicts))
+        limit = "umax" if conflicts is None else min(max(1, conflicts), MAX_CONFLICTS)
+        settings.solve_limit = str(limit)
         true: list[int] = []
         result = self._control.solve(on_model=lambda m: true.extend(filter(m.is_true, wanted)))
         spent = int(self._control.statistics["solving"]["solvers"]["conflicts"])

@@ -5,7 +5,12 @@ property; the property does not imply it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+from vplan.kernels import check_fits
+from vplan.kernels import columns as kernel
+from vplan.sat.columns import Column, column, filled, where
 
 Edge = tuple[int, int, int]
 """Tail, head and literal."""
@@ -14,73 +19,75 @@ Demand = tuple[int, int | None]
 """A vertex and a condition."""
 
 
-@dataclass(frozen=True)
 class Digraph:
-    """Self-loops, parallel edges and shared or negative literals are all allowed."""
+    """Self-loops, parallel edges and shared or negative literals are all allowed.
 
-    size: int
-    edges: Sequence[Edge]
+    `columns` has the edges' tails, their heads and their literals.
+    """
 
-    def out_edges(self) -> list[list[tuple[int, int]]]:
-        """For each vertex, its (head, literal) pairs. Self-loops are left out."""
-        result: list[list[tuple[int, int]]] = [[] for _ in range(self.size)]
-        for tail, head, literal in self.edges:
-            if tail != head:
-                result[tail].append((head, literal))
-        return result
+    def __init__(self, size: int, edges: Iterable[Edge] = ()) -> None:
+        check_fits(2 * size + 2, "lists of neighbours")
+        flat = column(chain.from_iterable(edges))
+        self.size = size
+        self.columns = column(flat[0::3]), column(flat[1::3]), column(flat[2::3])
+
+    @classmethod
+    def of(cls, size: int, tails: Column, heads: Column, literals: Column) -> "Digraph":
+        """The graph with these columns."""
+        graph = cls(size)
+        graph.columns = tails, heads, literals
+        return graph
+
+    @property
+    def edge_count(self) -> int:
+        """The number of edges."""
+        return len(self.columns[0])
+
+    def edges(self) -> Iterator[Edge]:
+        """The edges, one by one."""
+        return zip(*self.columns, strict=True)
+
+    def only(self, positions: Column) -> "Digraph":
+        """The graph with some of the edges, in their order."""
+        if len(positions) == self.edge_count:
+            return self
+        return Digraph.of(self.size, *(values.at(positions) for values in self.columns))
+
+    def without_loops(self) -> "Digraph":
+        """The graph with no self-loop."""
+        return self.only(where(self.columns[0], "!=", self.columns[1]))
+
+    def ending_at(self, target: int) -> "Digraph":
+        """The graph with no self-loop, and no edge out of `target`."""
+        return self.only(where(self.columns[0], "!=", target)).without_loops()
 
     def reverse(self) -> "Digraph":
         """The graph with every edge turned round."""
-        return Digraph(self.size, [(head, tail, literal) for tail, head, literal in self.edges])
+        tails, heads, literals = self.columns
+        return Digraph.of(self.size, heads, tails, literals)
 
-    def components(self) -> list[int]:
-        """For each vertex, a name for its strongly connected component (Kosaraju's algorithm).
-
-        networkx would do, but importing it takes longer than a small planning run.
-        """
-        successors = [iter(edges) for edges in self.out_edges()]
-        visited = [False] * self.size
-        finished = []
-        for root in range(self.size):
-            path = [] if visited[root] else [root]
-            visited[root] = True
-            while path:
-                for head, _ in successors[path[-1]]:
-                    if not visited[head]:
-                        visited[head] = True
-                        path.append(head)
-                        break
-                else:
-                    finished.append(path.pop())
-        predecessors = self.reverse().out_edges()
-        component = [-1] * self.size
-        for root in reversed(finished):
-            stack = [root]
-            while stack:
-                if component[vertex := stack.pop()] < 0:
-                    component[vertex] = root
-                    stack.extend(tail for tail, _ in predecessors[vertex])
-        return component
+    def components(self) -> Column:
+        """For each vertex, a name for its strongly connected component."""
+        names = filled(0, self.size)
+        kernel.components(*self.columns[:2], names)
+        return names
 
 
-@dataclass(frozen=True)
-class Acyclic:
+class Acyclic(NamedTuple):
     """The true edges form no cycle. A self-loop is a cycle."""
 
     graph: Digraph
     when: int | None = None
 
 
-@dataclass(frozen=True)
-class Cyclic:
+class Cyclic(NamedTuple):
     """The true edges form a cycle."""
 
     graph: Digraph
     when: int | None = None
 
 
-@dataclass(frozen=True)
-class Reachable:
+class Reachable(NamedTuple):
     """Each of the sources has a path to the target. A vertex reaches itself."""
 
     graph: Digraph
@@ -88,8 +95,7 @@ class Reachable:
     target: int
 
 
-@dataclass(frozen=True)
-class Unreachable:
+class Unreachable(NamedTuple):
     """The source has no path to any of the targets."""
 
     graph: Digraph
@@ -97,8 +103,7 @@ class Unreachable:
     targets: Sequence[Demand]
 
 
-@dataclass(frozen=True)
-class EventuallyReachable:
+class EventuallyReachable(NamedTuple):
     """Each vertex that the source reaches, also by way of the target, reaches the target."""
 
     graph: Digraph
@@ -112,7 +117,7 @@ Constraint = Acyclic | Cyclic | Reachable | Unreachable | EventuallyReachable
 
 def variables(constraint: Constraint) -> Iterator[int]:
     """The variables that a constraint mentions."""
-    yield from (abs(literal) for _, _, literal in constraint.graph.edges)
+    yield from map(abs, constraint.graph.columns[2])
     match constraint:
         case Reachable(sources=demands) | Unreachable(targets=demands):
             yield from (abs(when) for _, when in demands if when)
@@ -125,7 +130,7 @@ def holds(constraint: Constraint, is_true: Callable[[int], bool]) -> bool:
     import networkx as nx
 
     graph: nx.DiGraph[int] = nx.empty_graph(constraint.graph.size, nx.DiGraph)
-    graph.add_edges_from((u, v) for u, v, literal in constraint.graph.edges if is_true(literal))
+    graph.add_edges_from((u, v) for u, v, literal in constraint.graph.edges() if is_true(literal))
 
     def active(demands: Iterable[Demand]) -> set[int]:
         return {vertex for vertex, when in demands if when is None or is_true(when)}

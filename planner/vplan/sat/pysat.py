@@ -1,14 +1,16 @@
 """python-sat's solvers, with their quirks evened out."""
 
 import random
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from pysat.solvers import Solver as Backend
 from pysat.solvers import SolverNames
 
-from vplan.errors import OptionError, did_you_mean
-from vplan.sat.cnf import Cnf
-from vplan.sat.solver import Answer, Solver
+from vplan.errors import OptionError, TooLargeError, did_you_mean
+from vplan.sat.cnf import Clause, Clauses
+from vplan.sat.solver import MAX_CONFLICTS, Answer, Solver
 
 DEFAULT = "cadical195"
 
@@ -35,61 +37,101 @@ def resolve(name: str | None) -> str:
     return spellings[wanted]
 
 
-class PySat(Solver):
-    """The seed shuffles the clauses, for few of these solvers take a seed themselves."""
+def _backend(name: str, phase: bool | None = None, **options: bool) -> Any:
+    backend = Backend(name=getattr(SolverNames, name)[0], **options)  # it takes only the aliases
+    if phase is not None and name == DEFAULT:
+        backend.configure({"reverse": 1, "stabilizeonly": 1, "phase": int(phase)})
+    return backend
 
-    def __init__(self, cnf: Cnf, name: str | None, seed: int, phase: bool | None) -> None:
-        self.name = resolve(name)
-        self._clauses = list(cnf.clauses)
+
+def _feed(backend: Any, blocks: Iterable[Iterable[Clause]], seed: int = 0) -> None:
+    """The seed shuffles each block of clauses, for few of these solvers take a seed themselves."""
+    shuffle = random.Random(seed).shuffle
+    for block in blocks:
         if seed:
-            random.Random(seed).shuffle(self._clauses)
-        self._refuted = not all(self._clauses)  # some solvers raise on an empty clause
-        self._backend = Backend(name=self.name)
-        if phase is not None and self.name == DEFAULT:
-            self._backend.configure({"reverse": 1, "stabilizeonly": 1, "phase": int(phase)})
-        self._used = False
-        self._conflicts = 0
-        self._load()
+            shuffle(block := list(block))
+        deque(map(backend.solver.add_clause, block), maxlen=0)
 
-    def _load(self) -> None:
+
+class PySat(Solver):
+    """A solver that frees the clauses as it takes them. See `vplan.sat.start`."""
+
+    def __init__(
+        self, clauses: Clauses, name: str, seed: int, phase: bool | None, once: bool
+    ) -> None:
+        self.name, self._seed = resolve(name), seed
+        self._refuted = clauses.has_empty  # some solvers raise on an empty clause
+        self._trivial = not clauses  # and some crash on no clause at all
+        self._conflicts, self._used = 0, False
+        self._kissat = self.name.startswith("kissat")
+        # Kissat can be asked only once, and is then loaded again from a copy.
+        self._copy = Clauses(clauses) if self._kissat and not once else None
+        # Lingeling takes no budget, so another solver says whether a question is within it.
+        self._scout = None
+        if self.name == "lingeling" and not once:
+            self._scout = PySat(Clauses(clauses), DEFAULT, seed, phase, once)
+        self._backend = _backend(self.name, phase)
         if not self._refuted:
-            add = self._backend.solver.add_clause
-            for clause in self._clauses:
-                add(clause)
+            _feed(self._backend, clauses.drain(), seed)
 
     def add(self, clause: Sequence[int]) -> None:
-        self._clauses.append(clause)
+        self._trivial = False
+        if self._scout is not None:
+            self._scout.add(clause)
         if not clause:
             self._refuted = True
-        elif not self.name.startswith("kissat"):
+        elif self._copy is not None:
+            self._copy.append(clause)
+        if not self._refuted and not (self._kissat and self._used):
             self._backend.add_clause(clause)
 
     def solve(self, wanted: Sequence[int], conflicts: int | None = None) -> Answer:
-        if self._refuted or not self._clauses:
+        if self._refuted or self._trivial:
             return Answer(not self._refuted)
-        if self._used and self.name.startswith("kissat"):  # it can be asked only once
+        if self._kissat and self._used:
+            assert self._copy is not None
             self._backend.delete()
-            self._backend = Backend(name=self.name)
-            self._load()
-        self._used = True
-        spent = 0
-        if conflicts is None or self.name == "lingeling":
+            self._backend = _backend(self.name)
+            _feed(self._backend, Clauses(self._copy).drain(), self._seed)
+        self._used, spent = True, 0
+        if conflicts is None:
             satisfiable = self._backend.solve()
+        elif self._scout is not None:
+            within, _, spent = self._scout.solve((), conflicts)
+            satisfiable = None if within is None else self._backend.solve()
         else:
-            self._backend.conf_budget(max(1, conflicts))
+            self._backend.conf_budget(min(max(1, conflicts), MAX_CONFLICTS))
             satisfiable = self._backend.solve_limited()  # solve() reports "unknown" as False
             spent = self._conflicts_since_last()
         if not satisfiable:
+            self._refuted = satisfiable is not None
             return Answer(satisfiable, conflicts=spent)
         model = self._backend.get_model() or []
         true = frozenset(v for v in wanted if v <= len(model) and model[v - 1] > 0)
         return Answer(True, true, spent)
 
     def _conflicts_since_last(self) -> int:
-        if self.name.startswith("kissat"):  # it keeps no statistics
+        if self._kissat:  # it keeps no statistics
             return 0
-        before, self._conflicts = self._conflicts, self._backend.accum_stats()["conflicts"]
+        before, self._conflicts = self._conflicts, int(self._backend.accum_stats()["conflicts"])
         return self._conflicts - before
 
     def close(self) -> None:
         self._backend.delete()
+        if self._scout is not None:
+            self._scout.close()
+
+
+def refutation(clauses: Clauses, phase: bool | None = None) -> list[str] | None:
+    """The lines of CaDiCaL's DRAT proof that the clauses have no model, or None if they do."""
+    if clauses.has_empty:
+        return ["0"]
+    with _backend(DEFAULT, phase, with_proof=True) as backend:
+        _feed(backend, clauses.drain())
+        if backend.solve():
+            return None
+        lines: list[str] = backend.get_proof()
+    if "0" not in lines:
+        raise TooLargeError("the solver's log is cut short; is the temporary folder full?")
+    del lines[lines.index("0") + 1 :]
+    return lines

@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+MAX_CONFLICTS = 2**31 - 1
+"""A larger budget wraps round in some solvers."""
+
 
 class Answer(NamedTuple):
     """`satisfiable` is None if the budget ran out. `true` holds the true variables asked for."""

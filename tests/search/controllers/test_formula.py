@@ -20,9 +20,10 @@ NAMED = [
 
 
 @pytest.mark.parametrize("options", NAMED, ids=lambda options: "-".join(map(str, options.values())))
-def test_each_encoder_decides_the_memory(options):
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 100), marks=pytest.mark.long)])
+def test_each_encoder_decides_the_memory(options, seeds):
     verdicts = Counter()
-    for seed in range(100):
+    for seed in seeds:
         problem, (semantics, goal) = oracle.random_problem(seed), MODES[seed % 4]
         if options.get("constraint") == "reachability":
             semantics = "strong-cyclic"
@@ -37,7 +38,7 @@ def test_each_encoder_decides_the_memory(options):
         elif result.status == "unsolvable":
             assert not oracle.solvable(problem, semantics, goal), seed
         verdicts[expected] += 1
-    assert min(verdicts[True], verdicts[False]) >= 20
+    assert min(verdicts[True], verdicts[False]) >= len(seeds) / 5
 
 
 @pytest.mark.parametrize("encoder", ["ve", "propagator"])

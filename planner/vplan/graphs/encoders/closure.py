@@ -4,16 +4,15 @@ from vplan.sat.cnf import Cnf
 from vplan.sat.constraints import Digraph
 
 
-def clause_count(graph: Digraph) -> int:
-    """How many clauses `acyclic` adds."""
-    return len(graph.edges) * (graph.size + 2)
+def size(graph: Digraph) -> tuple[int, int]:
+    """How many clauses and variables `acyclic` adds."""
+    return graph.edge_count * (graph.size + 2), graph.size**2
 
 
 def acyclic(cnf: Cnf, graph: Digraph) -> None:
     """e(i,j) → t(i,j);  e(i,j) ∧ t(j,k) → t(i,k);  e(i,j) → ¬t(j,i)."""
     t = [cnf.block(graph.size) for _ in range(graph.size)]
-    not_t = [[-variable for variable in row] for row in t]
-    for i, j, e in graph.edges:
-        cnf.add(not_e := -e, t[i][j])  # missing in print, where nothing makes any t true
-        cnf.extend((not_e, jk, ik) for jk, ik in zip(not_t[j], t[i], strict=True))  # tc:1
-        cnf.add(not_e, not_t[j][i])  # tc:2
+    for i, j, e in graph.edges():
+        cnf.add(-e, t[i][j])  # missing in print, where nothing makes any t true
+        cnf.each(-e, -t[j], t[i])  # tc:1, for each k
+        cnf.add(-e, -t[j][i])  # tc:2

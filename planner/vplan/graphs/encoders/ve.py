@@ -1,109 +1,102 @@
 """Vertex elimination, tuned: equal gates are shared, and lost vertices propagate.
 
 An edge (i,k) of E* stands for an OR of ways: the original edges, and e'(i,j) ∧ e'(j,k) for each
-triangle. Edges with the same ways get the same literal, and one with a single original edge needs
-no variable. Where many edges share literals, whole regions of the graph then share their clauses.
+triangle. Edges with the same ways get the same gate, and one with a single original edge needs
+none. Where many edges share literals, whole regions of the graph then share their clauses.
 A way whose halves commit to contradictory choices is dropped, and so is an edge with no way left.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from functools import reduce
-from operator import and_
+from typing import NamedTuple
 
 from vplan.graphs.elimination import Elimination
+from vplan.kernels import check_fits, ways
 from vplan.sat.cnf import Cnf
+from vplan.sat.columns import Column, Pairs, column, filled, runs, span, where
 from vplan.sat.constraints import Digraph
 
-Way = tuple[int, int]
-"""The AND of two literals, the smaller first. A single literal stands twice."""
 
-Define = Callable[[frozenset[Way]], int]
-Literals = dict[int, int]
+class Circuit(NamedTuple):
+    """Signals, numbered from 0: first the original edges' literals, and then the gates."""
+
+    inputs: Column
+    """The literals."""
+    counts: Column
+    """Each signal's number of ways. The ways are listed gate by gate."""
+    left: Column
+    right: Column
+    """Each way's two signals. A single one stands twice."""
+    paths: Column
+    """The signal of each edge of E*, or -1 if it can never be true."""
 
 
-def _sweep(
-    cnf: Cnf, graph: Digraph, elimination: Elimination, define: Define
-) -> Iterator[tuple[int, Literals, Literals]]:
-    """Each vertex in order, with the literals of its possible edges from and to later vertices."""
-    original = defaultdict(list)
-    for i, k, e in graph.edges:
-        original[i, k].append((e, e))
-    to_earlier: list[Literals] = [{} for _ in range(graph.size)]
-    from_earlier: list[Literals] = [{} for _ in range(graph.size)]
-    gates: dict[frozenset[Way], int] = {}
-    makes = defaultdict(int, {e: both[0] for e, both in cnf.commitments.items()})
-    bars = defaultdict(int, {e: both[1] for e, both in cnf.commitments.items()})
-
-    def literal(i: int, k: int) -> int | None:
-        first, second = to_earlier[i], from_earlier[k]
-        found = [
-            (a, b) if a < b else (b, a)
-            for j in first.keys() & second.keys()
-            if not makes[a := first[j]] & bars[b := second[j]]
-        ] + original.get((i, k), [])
-        if not found:
-            return None
-        ways = frozenset(found)
-        if len(ways) == 1 and found[0][0] == found[0][1]:
-            return found[0][0]
-        if ways not in gates:
-            gate = gates[ways] = define(ways)
-            makes[gate] = reduce(and_, [makes[a] | makes[b] for a, b in ways])
-            bars[gate] = reduce(and_, [bars[a] | bars[b] for a, b in ways])
-        return gates[ways]
-
-    for j, tails, heads in elimination.steps:
-        incoming = {i: path for i in tails if (path := literal(i, j))}
-        outgoing = {k: path for k in heads if (path := literal(j, k))}
-        for i, path in incoming.items():
-            to_earlier[i][j] = path
-        for k, path in outgoing.items():
-            from_earlier[k][j] = path
-        to_earlier[j] = from_earlier[j] = {}
-        yield j, incoming, outgoing
+def _circuit(cnf: Cnf, graph: Digraph, elimination: Elimination) -> Circuit:
+    """The graph's edges that are not in E* are ignored."""
+    edges = elimination.edges
+    numbers = edges.find(*graph.columns[:2])
+    kept = where(numbers, ">=", 0)
+    e = graph.columns[2].at(kept)
+    inputs = Pairs(e, e)
+    check_fits(len(inputs) + len(edges), "gates")
+    given = runs(filled(1, len(edges)), numbers.at(kept), inputs.numbers.plus(1))
+    most_ways = graph.size + len(inputs)
+    kernel = ways.Circuit(len(inputs), cnf.commitments.packed(inputs.left), len(edges), most_ways)
+    paths = filled(0, len(edges))
+    kernel.build(elimination.order, elimination.degrees, edges.left, edges.right, given, paths)
+    signals, count = kernel.size()
+    circuit = Circuit(inputs.left, filled(0, signals), filled(0, count), filled(0, count), paths)
+    kernel.read(circuit.counts, circuit.left, circuit.right)
+    return circuit
 
 
 def acyclic(cnf: Cnf, graph: Digraph, elimination: Elimination) -> None:
     """Every way implies its edge (acve:1, acve:3), and no edge goes both ways (acve:2)."""
+    inputs, counts, left, right, paths = _circuit(cnf, graph, elimination)
+    literal = column(inputs + cnf.block(len(counts) - len(inputs)))
+    gate, negated = literal.repeat(counts), -literal
+    one, two = where(left, "==", right), where(left, "!=", right)
+    cnf.each(negated.at(left.at(one)), gate.at(one))
+    cnf.each(negated.at(left.at(two)), negated.at(right.at(two)), gate.at(two))
 
-    def implied_by(ways: frozenset[Way]) -> int:
-        path = cnf.new()
-        cnf.extend([(-a, path) if a == b else (-a, -b, path) for a, b in ways])
-        return path
-
-    clashes = {
-        (-incoming[k], -path): None
-        for _, incoming, outgoing in _sweep(cnf, graph, elimination, implied_by)
-        for k, path in outgoing.items()
-        if k in incoming
-    }
-    cnf.extend(clashes)
+    edges, possible = elimination.edges, where(paths, ">=", 0)
+    back = edges.find(edges.right.at(possible), edges.left.at(possible))
+    once = where(possible, "<", back)
+    there, back = paths.at(possible.at(once)), paths.at(back.at(once))
+    both = where(back, ">=", 0)
+    clashes = Pairs(there.at(both), back.at(both))
+    cnf.each(negated.at(clashes.left), negated.at(clashes.right))
 
 
-def reachable(cnf: Cnf, graph: Digraph, elimination: Elimination, r: list[int]) -> None:
+def reachable(cnf: Cnf, elimination: Elimination, r: Column) -> None:
     """Each vertex with r reaches the last one: r(i) → OR over later j of (e'(i,j) ∧ r(j)).
 
     The paper's erve:1 omits r(j), so unit propagation never learns that j is lost.
     """
-    ands: dict[Way, int] = {}
+    circuit = _circuit(cnf, elimination.graph, elimination)
+    literal, target = _justified(cnf, circuit), elimination.order[-1]
+    forward = elimination.forward_edges()
+    forward = forward.at(where(circuit.paths.at(forward), ">=", 0))
+    i, j = elimination.edges.left.at(forward), elimination.edges.right.at(forward)
+    step, onward = literal.at(circuit.paths.at(forward)), where(j, "!=", target)
+    step.put(onward, cnf.implying_both(step.at(onward), r.at(j.at(onward))))
+    cnf.each_implies_any(r, i, step, but=target)
 
-    def both(way: Way) -> int:
-        if way[0] == way[1]:
-            return way[0]
-        if way not in ands:
-            ands[way] = cnf.implies_both(*way)  # rve:2
-        return ands[way]
 
-    def implying(ways: frozenset[Way]) -> int:
-        inputs = [both(way) for way in ways]
-        if len(inputs) == 1:
-            return inputs[0]
-        cnf.add(-(path := cnf.new()), *inputs)  # rve:1
-        return path
-
-    target = elimination.steps[-1].vertex
-    for i, _, outgoing in _sweep(cnf, graph, elimination, implying):
-        if i != target:
-            ways = (p if j == target else cnf.implies_both(p, r[j]) for j, p in outgoing.items())
-            cnf.add(-r[i], *ways)
+def _justified(cnf: Cnf, circuit: Circuit) -> Column:
+    """For each signal, a literal that implies one of its ways. Equal ANDs share a variable."""
+    inputs, counts, left, right, _ = circuit
+    gate = span(0, len(counts)).repeat(counts)
+    two = where(left, "!=", right)
+    ands = Pairs(left.at(two), right.at(two))
+    t = cnf.block(len(ands))
+    # A gate with one way is that way's AND. Only the others get a variable.
+    literal = column(inputs + filled(0, len(counts) - len(inputs)))
+    literal.put(gate.at(two), t.at(ands.numbers))
+    wide = where(counts, ">", 1)
+    literal.put(wide, cnf.block(len(wide)))
+    cnf.each(-t, literal.at(ands.left))  # rve:2
+    cnf.each(-t, literal.at(ands.right))
+    way = literal.at(left)
+    way.put(two, t.at(ands.numbers))
+    groups = span(0, len(wide)).repeat(counts.at(wide))
+    cnf.each_implies_any(literal.at(wide), groups, way.at(where(counts.at(gate), ">", 1)))  # rve:1
+    return literal

@@ -5,22 +5,32 @@ import re
 from vplan.errors import InputError, TooLargeError, UnsupportedError
 
 MAX_COUNT = 50_000_000
-"""The most variables or vertices that a file may declare."""
+"""The most variables or vertices that a file may have."""
+
+MAX_WARNINGS = 20
 
 INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 
 
 class Cursor:
-    """The line being read. `variables` is None until the ``p cnf`` line."""
+    """The line being read. `variables` is the largest variable so far, or the declared one."""
 
     def __init__(self, file: str) -> None:
         self.file = file
         self.line = 0
-        self.variables: int | None = None
+        self.variables = 0
+        self.undeclared: tuple[int, int] | None = None
+        """The first literal past what ``p cnf`` has declared, and its line."""
+        self.warnings: list[str] = []
 
     def error(self, cause: str) -> InputError:
         """An error on this line."""
         return InputError(cause, self.file, max(self.line, 1))
+
+    def warn(self, doubt: str, line: int | None = None) -> None:
+        """Note what may be a mistake, on this line or another."""
+        if len(self.warnings) < MAX_WARNINGS:
+            self.warnings.append(f"{self.file}:{line or self.line}: {doubt}")
 
     def unsupported(self, keyword: str) -> UnsupportedError:
         """The refusal of a theory line."""
@@ -42,15 +52,10 @@ class Cursor:
         return value
 
     def literal(self, value: int) -> int:
-        """A literal over the declared variables."""
-        if self.variables is None:
-            raise self.error("this comes before the line 'p cnf VARIABLES CLAUSES'")
-        if not 0 < abs(value) <= self.variables:
-            raise self.error(f"{value} is no literal: 'p cnf' declares {self.variables} variables")
-        return value
-
-    def vertex(self, value: int, size: int) -> int:
-        """A vertex of a graph."""
-        if not 0 <= value < size:
-            raise self.error(f"{value} is no vertex: the graph has {size}, numbered from 0")
+        """A literal. Whether it had to be declared is known only once the format is."""
+        if value == 0:
+            raise self.error("0 is no literal")
+        if abs(value) > self.variables:
+            self.variables = self.count(abs(value), "variables")
+            self.undeclared = self.undeclared or (value, self.line)
         return value

@@ -7,17 +7,14 @@ alone keeps the controller away from it.
 """
 
 from collections.abc import Collection, Container, Sequence
+from functools import cache
+from itertools import chain
 
 from vplan.graphs.encoders.reductions import reached
+from vplan.kernels import check_fits
 from vplan.sat.cnf import Cnf
-from vplan.sat.constraints import (
-    Acyclic,
-    Constraint,
-    Digraph,
-    Edge,
-    EventuallyReachable,
-    Reachable,
-)
+from vplan.sat.columns import Pairs, column, filled, where
+from vplan.sat.constraints import Acyclic, Constraint, Digraph, EventuallyReachable, Reachable
 from vplan.search.controllers.arena import Arena
 from vplan.search.shared.table import Entry, Table
 from vplan.space.interface import STOP
@@ -49,18 +46,18 @@ class PolicyFormula:
         self.choice_variables = range(1, cnf.top + 1)
         if break_symmetry:
             self._order_memory_states()
-        self.graph = Digraph(2 + len(arena.moves) * memory, self._edges())
+        self.graph = self._graph()
         self.constraint: Constraint = EventuallyReachable(self.graph, SOURCE, TARGET)
         if semantics == "strong":
             self.constraint = self._no_cycle_is_reached()
         elif semantics == "weak":
-            starts = [(head, None) for _, head, _ in self.graph.edges[: len(arena.starts)]]
+            starts = [(head, None) for head in self.graph.columns[1][: len(arena.starts)]]
             self.constraint = Reachable(self.graph, starts, TARGET)
 
     def _add_choice(self, entry: Entry, options: Collection[str]) -> None:
         cnf, memory = self.cnf, len(self._memories)
         self.act[entry] = dict(zip(options, cnf.block(len(options)), strict=True))
-        self.next[entry] = cnf.block(memory) if memory > 1 else [self._true]
+        self.next[entry] = list(cnf.block(memory)) if memory > 1 else [self._true]
         cnf.exactly_one(list(self.act[entry].values()))
         if memory > 1:
             cnf.exactly_one(self.next[entry])
@@ -84,21 +81,23 @@ class PolicyFormula:
             self.cnf.extend((-literal, gate) for literal in inputs)
         return self._gates[inputs]
 
-    def _bundle(self, observation: int, actions: tuple[str, ...], ends: bool) -> list[Edge]:
-        """The edges between two situations' memory states. No action at all means "always"."""
-        edges = []
+    def _bundle(self, observation: int, actions: tuple[str, ...], ends: bool) -> bytes:
+        """The edges between two situations, as the bytes of (memory, next memory, literal) rows.
+
+        No action at all means "always".
+        """
+        edges = column()
         for q in self._memories:
             taken = self._true
             if actions:
                 taken = self._any([self.act[q, observation][action] for action in actions])
             if ends:
-                edges.append((q, 0, taken))
+                edges.extend((q, 0, taken))
             else:
-                moves = enumerate(self.next[q, observation])
-                for r, move in moves:
-                    edges.append((q, r, literal := -self._any((-taken, -move))))
+                for r, move in enumerate(self.next[q, observation]):
+                    edges.extend((q, r, literal := -self._any((-taken, -move))))
                     self._note_commitment(literal, (q, observation), actions, r)
-        return edges
+        return edges.tobytes()
 
     def _note_commitment(self, literal: int, entry: Entry, actions: Sequence[str], r: int) -> None:
         """An edge picks its next memory and, if only one enables it, its action."""
@@ -107,32 +106,44 @@ class PolicyFormula:
             picked = [moves[r], *(options[action] for action in actions)]
             made = picked if len(actions) == 1 else picked[:1]
             barred = {*options.values(), *moves}.difference(picked)
-            self.cnf.commitments[literal] = sum(1 << v for v in made), sum(1 << v for v in barred)
+            masks = sum(1 << v for v in made), sum(1 << v for v in barred)
+            self.cnf.commitments.note(literal, *masks)
 
-    def _edges(self) -> list[Edge]:
-        first = {s: 2 + n * len(self._memories) for n, s in enumerate(self._arena.moves)}
-        edges = [(SOURCE, first[start], self._true) for start in self._arena.starts]
-        bundles: dict[tuple[int, tuple[str, ...], bool], list[Edge]] = {}
-        for situation, moves in self._arena.moves.items():
-            tail = first[situation]
-            for successor, actions in moves.items():
-                if (key := (situation[1], actions, successor is None)) not in bundles:
-                    bundles[key] = self._bundle(*key)
-                head = TARGET if successor is None else first[successor]
-                edges += [(tail + q, head + r, literal) for q, r, literal in bundles[key]]
-        return edges
+    def _graph(self) -> Digraph:
+        """Each move of the arena becomes a bundle of edges. Like moves have the same literals."""
+        starts, moves, memory = self._arena.starts, self._arena.moves, len(self._memories)
+        size, bundle = 2 + len(moves) * memory, cache(self._bundle)
+        check_fits(size, "vertices")
+        bundles = [
+            bundle(observation, actions, successor is None)
+            for (_, observation), successors in moves.items()
+            for successor, actions in successors.items()
+        ]
+        first = dict(
+            zip(chain(moves, [None]), chain(range(2, size, memory), [TARGET]), strict=True)
+        )
+        tails = column(range(2, size, memory)).repeat(column(list(map(len, moves.values()))))
+        heads = column(list(map(first.__getitem__, chain.from_iterable(moves.values()))))
+        widths = filled(memory**2, len(heads))
+        widths.put(ends := where(heads, "==", TARGET), filled(memory, len(ends)))
+        rows = column(b"".join(bundles))
+        q, r, literals = rows[0::3], rows[1::3], rows[2::3]
+        return Digraph.of(
+            size,
+            column(filled(SOURCE, len(starts)) + tails.repeat(widths).plus(column(q))),
+            column(column(map(first.__getitem__, starts)) + heads.repeat(widths).plus(column(r))),
+            column(filled(self._true, len(starts)) + literals),
+        )
 
     def _no_cycle_is_reached(self) -> Acyclic:
         """Every reached vertex goes on, and the edges out of reached vertices form no cycle."""
-        cnf = self.cnf
+        cnf, (i, j, e) = self.cnf, self.graph.columns
         r = reached(cnf, self.graph, SOURCE)
-        ways_on: list[dict[int, int]] = [{} for _ in r]
-        for i, _, enabled in self.graph.edges:
-            if enabled not in ways_on[i]:
-                ways_on[i][enabled] = cnf.new()
-                cnf.add(-r[i], -enabled, ways_on[i][enabled])
-        cnf.extend((-r[i], *ways) for i, ways in enumerate(ways_on) if i != TARGET)
-        return Acyclic(Digraph(len(r), [(i, j, ways_on[i][e]) for i, j, e in self.graph.edges]))
+        ways = Pairs(i, e)
+        taken = cnf.block(len(ways))
+        cnf.each(-r.at(ways.left), -ways.right, taken)
+        cnf.each_implies_any(r, ways.left, ways.right, but=TARGET)
+        return Acyclic(Digraph.of(len(r), i, j, taken.at(ways.numbers)))
 
     def decode(self, true: Container[int]) -> Table:
         """The controller that a model picks."""

@@ -4,8 +4,9 @@ import math
 from functools import cached_property
 
 from vplan.errors import VplanError
-from vplan.graphs.encoding import Method
+from vplan.graphs.method import Method
 from vplan.plans.plan import Plan
+from vplan.sat.footprint import Footprint
 from vplan.search.controllers.arena import Arena, build_arena
 from vplan.search.controllers.formula import PolicyFormula
 from vplan.search.controllers.solving import encode, load
@@ -28,14 +29,14 @@ class WholeGraph(Strategy):
         record.measure(states=len(arena.moves))
         return arena
 
-    def formula(self, memory: int) -> tuple[PolicyFormula, Method]:
+    def formula(self, memory: int, holder: Footprint | None = None) -> tuple[PolicyFormula, Method]:
         """The encoded formula for at most `memory` memory states, and how it was encoded."""
         context, arena = self.context, self._arena
         options = context.options
         context.record.say(f"memory {memory}: encoding {len(arena.moves):,} states")
         with context.record.phase("encode"):
             formula = PolicyFormula(arena, memory, options.semantics, not options.as_published)
-        return formula, encode(context, formula)
+        return formula, encode(context, formula, holder)
 
     def search(self, memory: int, effort: Effort) -> Plan | Bound:
         """The solver runs to its end, whatever the effort."""
@@ -48,7 +49,7 @@ class WholeGraph(Strategy):
     def _decide(self, memory: int) -> Plan | None:
         context, (formula, method) = self.context, self.formula(memory)
         context.record.say(f"memory {memory}: solving {len(formula.cnf.clauses):,} clauses")
-        with load(context, formula, method) as solver, context.record.phase("solve"):
+        with load(context, formula, method, once=True) as solver, context.record.phase("solve"):
             answer = solver.solve(formula.choice_variables)
         if answer.satisfiable is None:
             raise VplanError("the solver stopped without an answer")
