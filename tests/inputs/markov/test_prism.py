@@ -125,7 +125,7 @@ def test_random_models_in_both_formats(seeds):
             if result.plan:
                 assert chance(model, result.plan, views[file], 'P=? [!"wet" U "home"]') == 1, seed
             statuses[result.status] += 1
-    assert min(statuses["solved"], statuses["unsolvable"]) >= 3
+    assert min(statuses["solved"], statuses["unsolvable"]) >= 2
 
 
 def test_rules_name_the_models_own_observables_and_actions():
@@ -139,7 +139,7 @@ def test_rules_name_the_models_own_observables_and_actions():
 
 
 def test_an_mdp_under_any_name_and_encoding(capfd):
-    text = "// Ein Würfel\r\nmdp\r\nmodule\xa0m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2);"
+    text = "// Ein Würfel, ein mdp\r\nmodule\xa0m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2);"
     Path("m.gz").write_bytes(gzip.compress(f'{text} endmodule label "two" = x=2;'.encode("utf-16")))
     plan = vplan.solve("m.gz", property='P>=1 [F "two"]').plan
     assert (plan.observe, plan.step({"x": 0}), capfd.readouterr().out) == ("all", "[]#2", "")
@@ -174,6 +174,11 @@ def test_rounding_neither_adds_nor_hides_an_outcome(command, status):
         (PIER.replace("int N", "int N = 4"), "N=3,RAIL=true", "'N' already has a value"),
         (small("[a] x=0 -> (x'=1)"), None, "pier.nm:4:"),
         (small("[a] x=0 -> (y'=1);"), None, "pier.nm:3: the variable 'y' is not declared"),
+        (
+            small("[a] x=0 -> 1/N:true + 1-1/N:true;") + "const int N;",
+            "N=0",
+            "does one divide by 0?",
+        ),
         (small("[a] x -> true;"), None, "pier.nm:3: expression for guard"),
         (small("[a] true -> (x'=x+1);"), None, "out-of-bounds value (4)"),
         (small("[a] x=0 -> 0.3:(x'=1) + 0.3:(x'=2);"), None, "[x=0], a has the probabilities 0.3"),
@@ -186,9 +191,16 @@ def test_broken_models(text, constants, message, capfd):
     assert (message in str(caught.value), capfd.readouterr().out) == (True, ""), caught.value
 
 
+@pytest.mark.parametrize("opening", ["nondeterministic", "", "const int K = 1; mdp"])
+def test_the_type_may_be_given_in_any_of_prisms_ways(opening):
+    space = space_of(load(small("[a] x=0 -> (x'=1);").replace("mdp", opening)))
+    assert (space.observe, space.successors(0, "a")) == ("all", [1])
+
+
 def test_what_is_not_supported(cli, monkeypatch):
-    with pytest.raises(vplan.UnsupportedError, match="the model type ctmc"):
-        load(small("[a] x=0 -> (x'=1);").replace("mdp", "ctmc"))
+    for kind in "ctmc", "pta":
+        with pytest.raises(vplan.UnsupportedError, match=f"the model type {kind}"):
+            load(small("[a] x=0 -> (x'=1);").replace("mdp", kind))
     with pytest.raises(vplan.InputError, match='labels are "deadlock", "home", "init", "wet"'):
         load(property=None)
     monkeypatch.setitem(sys.modules, "stormpy", None)

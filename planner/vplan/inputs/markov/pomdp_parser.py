@@ -1,19 +1,18 @@
 """The text of Cassandra's .pomdp format. Later lines override earlier ones."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from vplan.errors import InputError, TooLargeError, did_you_mean
-from vplan.inputs.markov.probabilities import is_probability, is_whole, number
+from vplan.errors import TooLargeError, did_you_mean
+from vplan.inputs.markov.pomdp_scanner import Scanner
+from vplan.inputs.markov.probabilities import is_whole, number
 
 MAX_ROWS = 5_000_000
 """The most (action, state) pairs, and the most names of any one kind."""
 MAX_ENTRIES = 20_000_000
 """The most probabilities and rewards that a file may set, counting what each ``*`` stands for."""
 
-_TOKEN = re.compile(r"#[^\n]*|:|[^\s:#]+")
 _KINDS = ("states", "actions", "observations")
 _SECTIONS = ("discount", "values", *_KINDS, "start", "t", "o", "r")
 _SPELLINGS = {name.removesuffix("s") + end: name for name in _SECTIONS[:6] for end in ("", "s")}
@@ -47,15 +46,11 @@ def _uniform(over: Sequence[int]) -> Row:
     return dict.fromkeys(over, 1 / max(1, len(over)))
 
 
-class Parser:
+class Parser(Scanner):
     """Reads one file; `tables` gives the result."""
 
     def __init__(self, text: str, file: str) -> None:
-        self._text, self._file = text, file
-        tokens = [token for token in _TOKEN.finditer(text) if token[0][0] != "#"]
-        self._words = [token[0] for token in tokens]
-        self._offsets = [*(token.start() for token in tokens), len(text.rstrip())]
-        self._at = 0
+        super().__init__(text, file)
         self._names: dict[str, list[str]] = {}
         self._numbers: dict[str, dict[str, int]] = {}
         self._start: Row | None = None
@@ -65,50 +60,6 @@ class Parser:
         # Each row, the token that last set it, and whether other rows are the same object.
         self._rows: dict[tuple[str, int, int], tuple[Row, int, bool]] = {}
         self._rewards: dict[tuple[int, int], float] = {}
-
-    def _error(self, cause: str, at: int | None = None) -> InputError:
-        offset = self._offsets[min(self._at if at is None else at, len(self._words))]
-        line, column = (
-            self._text.count("\n", 0, offset) + 1,
-            offset - self._text.rfind("\n", 0, offset),
-        )
-        return InputError(cause, self._file, line, column)
-
-    def _peek(self, ahead: int = 0) -> str:
-        at = self._at + ahead
-        return self._words[at].lower() if at < len(self._words) else ""
-
-    def _expected(self, what: str, hint: str = "") -> InputError:
-        found = f"'{self._words[self._at][:40]}'" if self._peek() else "the end of the file"
-        return self._error(f"expected {what}, but found {found}{hint}")
-
-    def _accept(self, word: str) -> bool:
-        self._at += (found := self._peek() == word)
-        return found
-
-    def _list(self) -> Iterator[str]:
-        """The words up to the next section. The position stays on a word while it is handled."""
-        while self._peek() and ":" not in (self._peek(), self._peek(1)):
-            if (
-                self._peek() == "start"
-                and self._peek(2) == ":"
-                and self._peek(1) in ("include", "exclude")
-            ):
-                return
-            yield self._words[self._at]
-            self._at += 1
-
-    def _number(self, probability: bool = True) -> float:
-        value = number(self._peek())
-        if not (is_probability(value) if probability else math.isfinite(value)):
-            raise self._expected("a probability" if probability else "a number")
-        self._at += 1
-        return value
-
-    def _last_number(self, probability: bool = True) -> float:
-        """The number that ends an entry. Some writers put a colon before it."""
-        self._accept(":")
-        return self._number(probability)
 
     def _count(self, entries: int) -> None:
         self._entries += entries

@@ -12,6 +12,10 @@ from vplan.inputs.markov.space import Model, View, atoms
 from vplan.inputs.markov.storm import OUT_OF_RANGE_BIT, Storm, storm_for
 from vplan.space.problem import Problem
 
+_TYPE = re.compile(
+    r"\b(pomdp|mdp|nondeterministic|[cd]tmc|probabilistic|stochastic|ctmdp|(po)?pta|smg|csg)\b"
+    r"|\A\s*ma\b"
+)
 _OWN = "vplan_observable_"
 Columns = dict[str, Sequence[object]]
 """The value of each variable in each state."""
@@ -22,19 +26,30 @@ def read_prism(
 ) -> Problem:
     """The problem that a property poses in a PRISM model."""
     values = _given(constants)
+    kind, text = _typed(re.sub(r"//.*", "", text), file)
     with storm_for(file) as storm:
+        storm.check_arithmetic(text, values)
         program = storm.parse(text)
-        if (kind := program.model_type.name) not in ("POMDP", "MDP"):
-            cause = f"vplan does not support the model type {kind.lower()}, only pomdp and mdp"
-            raise UnsupportedError(cause, file)
         names = ["init", "deadlock", *(label.name for label in program.labels)]
         wanted = parse_property(property, names, file)
         _check_constants(program, values, file)
         observables = _Observables(text, storm)
         built = storm.build(storm.parse(text + observables.probes), values)
-        model = _model(built, observables if kind == "POMDP" else None, file)
+        model = _model(built, observables if kind == "pomdp" else None, file)
         labels = {name: list(built.labeling.get_states(name)) for name in names}
     return labelled_problem("prism", file, model, labels, wanted, storm.warnings)
+
+
+def _typed(code: str, file: str) -> tuple[str, str]:
+    """The model's type, and the code with that in front. PRISM takes it anywhere, or not at all."""
+    found = _TYPE.search(code)
+    kind = found[0].strip() if found and found[0] != "nondeterministic" else "mdp"
+    if kind not in ("pomdp", "mdp"):
+        cause = f"vplan does not support the model type {kind}, only pomdp and mdp"
+        raise UnsupportedError(cause, file)
+    if found and not code[: found.start()].strip():
+        return kind, code[: found.start()] + kind.ljust(len(found[0])) + code[found.end() :]
+    return kind, f"{kind} {_TYPE.sub('', code, count=1)}"
 
 
 def _given(constants: Mapping[str, object] | str | None) -> dict[str, str]:
@@ -72,14 +87,13 @@ class _Observables:
     if it is a number, as a reward, and Storm then works it out for every state.
     """
 
-    def __init__(self, text: str, storm: Storm) -> None:
-        code = re.sub(r"//.*", "", text)
+    def __init__(self, code: str, storm: Storm) -> None:
         blocks = re.findall(r"\bobservables\b(.*?)\bendobservables\b", code, re.DOTALL)
         self._variables = re.findall(r"\w+", " ".join(blocks))
         named = re.findall(r'\bobservable\s*"([^"]*)"\s*=([^;]*);', code)
         self._names = [name for name, _ in named]
         typed = "".join(f'\nlabel "{_OWN}{n}" = ({e}) = ({e});' for n, (_, e) in enumerate(named))
-        program = storm.parse(text + typed)
+        program = storm.parse(code + typed)
         self.probes = "".join(
             f'\nlabel "{_OWN}{n}" = {expression};'
             if program.get_label_expression(f"{_OWN}{n}").get_operand(0).has_boolean_type()

@@ -1,13 +1,17 @@
 """The calls into stormpy, which is optional, and its errors as ours."""
 
+import faulthandler
 import os
 import re
+import resource
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from vplan.errors import InputError, UnsupportedError, VplanError
+from vplan.limits import Limits, Send, Supervisor, WorkerDied
 
 ROUNDING = 1e-9
 """A smaller probability may be a zero that was rounded, as 1 - 0.7 - 0.3 is."""
@@ -37,19 +41,33 @@ class Storm:
             except RuntimeError as error:
                 raise _translated(str(error), self._file, text) from None
 
+    def check_arithmetic(self, text: str, constants: Mapping[str, str]) -> None:
+        """Refuse a model whose constants would make Storm crash the process."""
+
+        def fold() -> None:
+            program = self._closed(self.parse(text), constants)
+            program.substitute_formulas().substitute_constants().simplify()
+
+        if _crashes(fold):
+            raise InputError("Storm crashes on the constants; does one divide by 0?", self._file)
+
+    def _closed(self, program: Any, constants: Mapping[str, str]) -> Any:
+        definitions = ",".join(f"{name}={value}" for name, value in constants.items())
+        return self._stormpy.instantiate_constants(program, definitions)[0]
+
     def build(self, program: Any, constants: Mapping[str, str]) -> Any:
         """The reachable states, in floating point unless rounding may have made up an outcome."""
-        definitions = ",".join(f"{name}={value}" for name, value in constants.items())
-        program, _ = self._stormpy.instantiate_constants(program, definitions)
+        program = self._closed(program, constants)
         built = self._built(program, float)
         if any(0 < abs(entry.value) < ROUNDING for entry in built.transition_matrix):
-            try:
-                return self._built(program, self._stormpy.Rational)
-            except RuntimeError:
-                self.warnings.append(
-                    f"{self._file}: a probability below {ROUNDING:g} counts as possible, though it"
-                    " may come from rounding"
-                )
+            exactly = partial(self._built, program, self._stormpy.Rational)
+            if not _crashes(exactly):
+                with suppress(RuntimeError):  # as for a square root
+                    return exactly()
+            self.warnings.append(
+                f"{self._file}: a probability below {ROUNDING:g} counts as possible, though it may"
+                " come from rounding"
+            )
         return built
 
     def _built(self, program: Any, numbers: type) -> Any:
@@ -69,6 +87,22 @@ class Storm:
             options.set_add_out_of_bounds_state(False)
         options.set_exploration_checks()
         return build(program, options=options)
+
+
+def _crashes(work: Callable[[], object]) -> bool:
+    """Try some work in another process. Storm's exact arithmetic dies of a division by zero."""
+
+    def attempt(_: Send) -> None:
+        faulthandler.disable()
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with suppress(Exception):  # the real run reports it
+            work()
+
+    try:
+        Supervisor(Limits()).run(attempt)
+    except WorkerDied:
+        return True
+    return False
 
 
 @contextmanager
@@ -95,7 +129,7 @@ def storm_for(file: str) -> Iterator[Storm]:
         settings.set_log_level(level)
 
 
-def _translated(message: str, file: str, text: str = "") -> VplanError:
+def _translated(message: str, file: str, code: str = "") -> VplanError:
     kind, _, cause = message.partition("Exception: ")
     cause = (cause or message).strip().rstrip(".")
     if place := re.match(r"Parsing error at (\d+):(\d+):\s*(.*?)(, here:|\n|$)", cause):
@@ -105,7 +139,6 @@ def _translated(message: str, file: str, text: str = "") -> VplanError:
     if place := re.match(r"(?s)(?:Error in|Parsing error in) .*?, line (\d+): (.*)", cause):
         return InputError(place[2], file, int(place[1]))
     if cause == "std::exception":  # Storm keeps the cause to itself; this is the usual one
-        code = re.sub(r"//.*", "", text)
         for update in re.finditer(r"(\w+)\s*'", code):
             if not re.search(rf"\b{update[1]}\s*:", code):
                 line = code.count("\n", 0, update.start()) + 1
