@@ -1,10 +1,11 @@
 """Strategies take turns until one has a plan or a proof. Then the formula shrinks the plan."""
 
 import math
+from contextlib import suppress
 
 from vplan.errors import OutOfRamError, TooLargeError
 from vplan.plans.plan import Plan, length, memory_states
-from vplan.search.schedule import FORMULA, WHOLE_FORMULA, Entry, belief_searches, finders
+from vplan.search.schedule import COINS, FORMULA, WHOLE_FORMULA, Entry, belief_searches, finders
 from vplan.search.shared.context import Context
 from vplan.search.shared.strategy import Bound, Effort, Strategy, Unsolvable
 from vplan.search.steps.measuring import publish
@@ -67,7 +68,7 @@ class Planner:
                 except (OutOfRamError, TooLargeError):
                     self._strategies.pop(entry, None)
                     del shares[entry]
-                    if shares.keys() <= {FORMULA}:  # which alone may never end
+                    if shares.keys() <= {FORMULA, COINS}:  # which alone may never end
                         raise
                 if self._best or self._lower > self._bound or self._spent >= most:
                     return
@@ -87,19 +88,25 @@ class Planner:
                 return
 
     def _shrink(self) -> None:
-        """Close in on the least memory from below and from above, until the plan is good enough."""
+        """One round on a smaller plan, or as many as it takes to answer what was asked."""
         budget = max(self._spent, thresholds().shrinking_effort) + self._extra(FORMULA)
         while not self._settled():
-            effort = Effort(0)
-            for downwards in False, True:
-                effort.left = max(effort.left, 0) + budget / 2
-                while not self._settled():
-                    memory = int(self._upper) - 1 if downwards else self._lower
-                    if not self._turn(FORMULA, memory, effort):
-                        break
             if self._record.result.plan and not self._options.minimal:
+                with suppress(OutOfRamError, TooLargeError):
+                    self._close_in(budget)
                 return
+            self._close_in(budget)
             budget *= 2
+
+    def _close_in(self, budget: float) -> None:
+        """From below with half the budget, and then from above with the rest."""
+        effort = Effort(0)
+        for downwards in False, True:
+            effort.left = max(effort.left, 0) + budget / 2
+            while not self._settled():
+                memory = int(self._upper) - 1 if downwards else self._lower
+                if not self._turn(FORMULA, memory, effort):
+                    break
 
     def _settled(self) -> bool:
         """Whether the memory is proved least, or the question of ``--memory`` is answered."""
@@ -118,7 +125,7 @@ class Planner:
         before = effort.left
         finding = self._strategies[entry].turn(memory, effort)
         if before < math.inf:
-            self._spent += before - (effort.left if finding else min(effort.left, 0))
+            self._spent += before - max(effort.left, 0)
         match finding:
             case Unsolvable():
                 raise finding

@@ -16,6 +16,7 @@ def _entry(module: str, name: str) -> Entry:
 
 WHOLE_FORMULA = _entry("controllers.whole", "WholeGraph")
 FORMULA = _entry("controllers.envelope", "Envelope")
+COINS = _entry("controllers.coins", "Coins")
 LISTED_BELIEFS = _entry("beliefs.search", "BeliefSearch")
 SYMBOLIC_BELIEFS = _entry("beliefs.search", "SymbolicBeliefSearch")
 STATES = _entry("states.search", "StateSearch")
@@ -43,4 +44,5 @@ def finders(context: Context) -> dict[Entry, float]:
     )
     if blind or not space.listable() or not thresholds().formula_first:
         return {beliefs: 1, FORMULA: minor} | dict.fromkeys(others, minor)
-    return {FORMULA: 1, beliefs: 1} | dict.fromkeys(others, minor)
+    coins = {COINS: 1.0} if space.task is None and not context.options.strong else {}
+    return {FORMULA: 1, **coins, beliefs: 1} | dict.fromkeys(others, minor)

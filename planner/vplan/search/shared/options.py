@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from vplan.errors import OptionError, check_choice
-from vplan.graphs.encoding import Method
+from vplan.graphs.method import Method
 from vplan.limits import Limits
 from vplan.space.interface import GOAL_MODES, OBSERVE_MODES, SEMANTICS
 
