@@ -6,9 +6,21 @@ import oracle
 from random_pddl import RandomPddl
 
 import vplan
+from vplan.api import make_context
+from vplan.search.planner import Planner
+from vplan.search.shared.options import Options
+from vplan.search.shared.result import Record
 from vplan.space.problem import space_of
 
 MODES = [(s, g) for s in ("strong-cyclic", "strong") for g in ("known", "reached")]
+_TABLES = {}
+
+
+def solve(problem, **options):
+    """`vplan.solve` without its worker process, which costs more than a tiny problem does."""
+    context = make_context(vplan.load(problem), Options(**options), Record(lambda *_: None))
+    Planner(context).run()
+    return context.record.result
 
 
 def assert_works(problem, result, semantics, goal):
@@ -23,11 +35,11 @@ def check_least_memory(encoder):
         semantics, goal = MODES[seed % 4]
         options = {"semantics": semantics, "goal": goal, "encoder": encoder}
         if not oracle.solvable(problem, semantics, goal):
-            assert vplan.solve(problem, **options).status == "unsolvable", seed
+            assert solve(problem, **options).status == "unsolvable", seed
             memories[None] += 1
             continue
         least = next((k for k in (1, 2) if oracle.has_plan(problem, k, semantics, goal)), None)
-        result = vplan.solve(problem, max_memory=2, minimal=True, **options)
+        result = solve(problem, max_memory=2, minimal=True, **options)
         assert result.memory == least, seed
         if least:
             assert result.minimal
@@ -35,7 +47,7 @@ def check_least_memory(encoder):
         else:
             assert (result.status, result.lower_bound) == ("no-plan-within-memory", 3), seed
         if encoder == "auto" and len(problem.moves) < 10:
-            result = vplan.solve(problem, **options)
+            result = solve(problem, **options)
             assert_works(problem, result, semantics, goal)
             assert result.lower_bound <= (least or result.memory) <= result.memory, seed
         memories[least or 3] += 1
@@ -43,7 +55,7 @@ def check_least_memory(encoder):
 
 
 def check_pddl(problem, explicit, semantics, goal):
-    result = vplan.solve(problem, semantics=semantics, goal=goal)
+    result = solve(problem, semantics=semantics, goal=goal)
     assert result.status == (
         "solved" if oracle.solvable(explicit, semantics, goal) else "unsolvable"
     )
@@ -59,7 +71,9 @@ def check_random_pddl(pddl, partial):
         model = RandomPddl(seed, partial)
         if model.initial():
             problem = pddl(*model.texts())
-            explicit = model.explicit(space_of(problem).can_see)
+            if (seed, partial) not in _TABLES:  # the naive interpreter takes most of the time
+                _TABLES[seed, partial] = model.explicit(space_of(problem).can_see)
+            explicit = _TABLES[seed, partial]
             if not partial or len(explicit.moves) < 40:
                 statuses[check_pddl(problem, explicit, *MODES[seed % 4])] += 1
     assert min(statuses["solved"], statuses["unsolvable"]) >= 15
