@@ -107,6 +107,8 @@ class Claims:
                     return False
             elif " needs (" in line or " needs either" in line:
                 missing += re.findall(ATOM, line.partition(" needs ")[2].split(" by way of ")[0])
+            if pair := re.match(r"(\(.*?\)) is false, though (\(.*?\)) is true", line):
+                assert all(self.holds(pair[2], s) > self.holds(pair[1], s) for s in states)
             if count := re.match(r"  only (\d+) state", line):
                 assert len(states) <= int(count[1])
         for pattern in missing:

@@ -150,5 +150,4 @@ def test_the_planted_slip_is_named(why, pddl, slip, seeds):
             claims_of(problem, office).check(lines)
             tally[any(re.search(pattern, line) for line in lines)] += 1
     print(f"{slip}: named in {tally[True]} of {tally.total()}")
-    # A door that is missing one way can trap the agent far from it.
-    assert tally[True] >= max(1, (0.5 if slip == "forgotten_door" else 1) * tally.total())
+    assert tally[True] and not tally[False]

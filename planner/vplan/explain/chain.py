@@ -12,6 +12,7 @@ from vplan.explain.ways import Way, Ways
 from vplan.explain.words import at, counted, listing
 from vplan.inputs.pddl.model import Literal, Model, conjuncts
 from vplan.search.shared.strategy import Stalled
+from vplan.space.facts import fact_name
 
 _GOAL = ""
 _MOST_PATTERNS = 300
@@ -105,6 +106,7 @@ class _Chain:
         [goal] = self._links[_GOAL]
         if not goal.needs:
             yield from self._without_chain(goal)
+            yield from self._one_way()
             return
         yield "None of these needs is ever met:"
         suspect = max(filter(None, self._links), key=self._suspicion, default=_GOAL)
@@ -120,6 +122,18 @@ class _Chain:
             yield self._conclusion(suspect)
         if swap := self._swaps.get(suspect):
             yield f"{text(swap[1])} can be true, though {text(swap[0])} cannot."
+        elif not suspect or self._links[suspect] or self._lost is not None:
+            yield from self._one_way()
+
+    def _one_way(self) -> Iterator[str]:
+        """A fixed relation that lacks just one fact to be symmetric. That traps the agent."""
+        for name, rows in self._model.facts.items():
+            if len(self._model.predicates.get(name, ())) == 2 and self._ways.is_fixed(name):
+                lone = [row for row in rows if row[::-1] not in rows]
+                if len(lone) == 1 and sum(a != b for a, b in rows) > 1:
+                    there, back = (fact_name((name, *row)) for row in (lone[0], lone[0][::-1]))
+                    yield f"{back} is false, though {there} is true; no other {name} is one-way."
+                    return
 
     def _without_chain(self, goal: _Link) -> Iterator[str]:
         """Each part of the goal can hold. An action that never applies may keep them apart."""

@@ -48,6 +48,11 @@ class Ways:
                     found[way.who, way.conditions, *binding.items()] = way._replace(binding=binding)
         return list(found.values())
 
+    def is_fixed(self, predicate: str) -> bool:
+        """Whether :init settles a predicate for good."""
+        changed = any(literal.predicate == predicate for _, literal in self._effects)
+        return not changed and all(fact[0] != predicate for fact in self._model.open_facts)
+
     def actions(self) -> list[Way]:
         """The ways for each action to apply at all."""
         schemas = self._model.schemas
