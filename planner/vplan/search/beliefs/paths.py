@@ -165,19 +165,23 @@ class Paths:
             else:
                 yield Moment(branches[seen], state, moment, action, seen)
 
+    def look(self, moment: Moment, action: str) -> Moment | None:
+        """The moment after an action that only senses; None if it may be inapplicable."""
+        if not (branches := self._beliefs.branches(moment.belief, action)):
+            return None
+        [(_, seen)] = self._explored.arrivals(moment.suspect, action)
+        return Moment(branches[seen], moment.suspect, moment, action, seen)
+
     def _looked_around(self, moment: Moment) -> Moment:
         """Sense until nothing more is learnt. What is learnt may allow more sensing."""
-        beliefs, space = self._beliefs, self._explored.space
+        beliefs = self._beliefs
         waiting = [a for a in self._explored.actions(moment.suspect) if a in self.looks]
         while waiting and beliefs.size(moment.belief) > 1:
             before, barred = moment, []
             for action in waiting:
-                if len(branches := beliefs.branches(moment.belief, action)) > 1:
-                    state = self._explored.states[moment.suspect]
-                    observation = space.seen(state), space.sensed(action, state)[0]
-                    seen = self._explored.observation_number(observation)
-                    moment = Moment(branches[seen], moment.suspect, moment, action, seen)
-                elif not branches:
+                if not (outcomes := len(beliefs.branches(moment.belief, action))):
                     barred.append(action)
+                elif outcomes > 1:
+                    moment = self.look(moment, action) or moment
             waiting = barred if moment is not before else []
         return moment

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from vplan.search.beliefs.game import OVER, Beliefs, Lost
 from vplan.search.beliefs.paths import Moment, Paths, Steps
 from vplan.search.beliefs.reuse import Reuse
-from vplan.search.beliefs.tightening import tightened
+from vplan.search.beliefs.tightening import postponed, tightened
 from vplan.thresholds import thresholds
 
 Hops = dict[int, tuple[str, int]]
@@ -61,7 +61,8 @@ class WeakPlanner:
         if not self._reuse.covers(end.belief):
             return None
         path, region = end.path(), None if end.belief == OVER else self._reuse.region(end.belief)
-        return self._hops(path[0].belief, tightened(self._beliefs, path, region))
+        kept = tightened(self._beliefs, path, region)
+        return self._hops(path[0].belief, postponed(self._beliefs, self._paths, kept, region))
 
     def _hops(self, belief: int, steps: Steps) -> Hops | None:
         """Take some steps, up to the first settled belief. None if one is unsafe or impossible."""
