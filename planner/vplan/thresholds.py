@@ -71,8 +71,8 @@ class Thresholds(NamedTuple):
     """How many steps in a row a weak plan tries to do without."""
     region_nodes: int = 5000
     """A weakest precondition with a larger BDD gives way to the belief, which implies it."""
-    second_opinion: int = 15_000
-    """A plan that took less effort gets a rival in another style, for twice as much or this."""
+    second_opinion: int = 12_000
+    """A plan that took less effort gets rivals in the other styles, for twice as much each."""
     merge_tries: int = 8
     """A memory state is tried against this many that decide alike, so that merging stays linear."""
     small_machine: int = 150

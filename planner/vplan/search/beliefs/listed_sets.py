@@ -79,9 +79,10 @@ class ListedSets(Sets):
     def size(self, states: Listed) -> int:
         return len(states)
 
-    def pick(self, states: Listed, chance: Random | None = None) -> int:
-        if chance is None:
-            return min(states)
+    def pick(self, states: Listed, last: bool = False) -> int:
+        return max(states) if last else min(states)
+
+    def draw(self, states: Listed, chance: Random) -> int:
         return chance.choice(sorted(s for s in states if not self.explored.is_goal(s)) or [*states])
 
     def is_goal(self, states: Listed) -> bool:

@@ -88,7 +88,7 @@ class Paths:
         def consider(moment: Moment) -> None:
             belief = moment.belief
             if moment.suspect < 0 or explored.is_goal(moment.suspect):
-                moment = moment._replace(suspect=self._sets.pick(beliefs.members[belief], chance))
+                moment = moment._replace(suspect=self._sets.draw(beliefs.members[belief], chance))
             advice, gap = self._guide.advice(moment.suspect), self._guide.gap(belief)
             if advice is None or gap is None:
                 beliefs.dead.add(belief)

@@ -48,9 +48,9 @@ class BeliefSearch(Strategy):
 
     @cached_property
     def _policies(self) -> list[Policy]:
-        styles = (
-            (Style.METHODICAL, Style.HOPEFUL) if self._senses else (Style.HOPEFUL, Style.NARROWING)
-        )
+        styles = [Style.HOPEFUL, Style.NARROWING]
+        if self._senses:
+            styles = [Style.METHODICAL, Style.BACKWARDS, Style.HOPEFUL]
         return [Policy(self._beliefs, self._guide, self._paths, style) for style in styles]
 
     def search(self, memory: int, effort: Effort) -> Plan:
@@ -80,12 +80,13 @@ class BeliefSearch(Strategy):
         if self._turn_taking is None:
             # With nothing to sense, neither style is reliably the quicker, so they alternate.
             swap = not self._senses and self._turns % 2 == 0
-            (first, second), before = self._policies[:: -1 if swap else 1], effort.left
+            (first, *others), before = self._policies[:: -1 if swap else 1], effort.left
             plans = self._plans(first.machine(self._report))
-            if self._turns == 1 and before - effort.left < limits.second_opinion:
-                beliefs.sets.effort = Effort(min(limits.second_opinion, 2 * (before - effort.left)))
+            spent = before - effort.left
+            for rival in others if self._turns == 1 and spent < limits.second_opinion else ():
+                beliefs.sets.effort = Effort(2 * spent)
                 with suppress(Stalled):
-                    plans += self._plans(second.machine(self._report))
+                    plans += self._plans(rival.machine(self._report))
             for plan in sorted(plans, key=self._size):
                 if verdict := context.validate(plan):
                     return plan

@@ -61,8 +61,12 @@ class Sets(ABC):
         """How many states there are, perhaps rounded."""
 
     @abstractmethod
-    def pick(self, states: Members, chance: Random | None = None) -> int:
-        """The first state in a fixed order or, with `chance`, any that is no goal if possible."""
+    def pick(self, states: Members, last: bool = False) -> int:
+        """The first state in a fixed order, or the last."""
+
+    @abstractmethod
+    def draw(self, states: Members, chance: Random) -> int:
+        """Any state; one that is no goal, if there is one."""
 
     @abstractmethod
     def is_goal(self, states: Members) -> bool:

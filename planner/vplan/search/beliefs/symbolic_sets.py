@@ -1,7 +1,7 @@
 """Sets of states as BDDs, for the tasks whose hidden states are too many to list."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from random import Random
 
@@ -86,12 +86,17 @@ class SymbolicSets(Sets):
     def size(self, states: States) -> float:
         return self._variables.roughly(states.hidden)
 
-    def pick(self, states: States, chance: Random | None = None) -> int:
-        known, hidden = states
-        if chance and (short := hidden & ~self._space.goal(known)).satisfiable():
-            hidden = short
+    def pick(self, states: States, last: bool = False) -> int:
+        return self._one(states, (lambda: True) if last else bool)
+
+    def draw(self, states: States, chance: Random) -> int:
+        if (short := states.hidden & ~self._space.goal(states.known)).satisfiable():
+            states = States(states.known, short)
+        return self._one(states, lambda: chance.random() < 0.5)
+
+    def _one(self, states: States, choose: Callable[[], bool]) -> int:
         self._pay(1 + len(self._variables.hidden) / 12)
-        return self.explored.number(self._variables.pick(known, hidden, chance))
+        return self.explored.number(self._variables.pick(*states, choose))
 
     def is_goal(self, states: States) -> bool:
         return _within(states.hidden, self._space.goal(states.known))

@@ -1,4 +1,4 @@
-"""Find a weak plan in one of three styles, tighten it, and check it against the dead ends."""
+"""Find a weak plan in one of several styles, tighten it, and check it against the dead ends."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -18,6 +18,8 @@ class Style(Enum):
 
     METHODICAL = auto()
     """Take the hidden states in a fixed order. That makes sweeps that later branches can join."""
+    BACKWARDS = auto()
+    """The same, from the other end."""
     HOPEFUL = auto()
     """Hope for the best observations."""
     NARROWING = auto()
@@ -42,8 +44,8 @@ class WeakPlanner:
     def plan(self, start: int) -> Hops | None:
         """Safe hops to a settled belief, or None if it is proved that there are none."""
         beliefs, paths, found = self._beliefs, self._paths, None
-        if self._style is Style.METHODICAL:
-            suspect = beliefs.sets.pick(beliefs.members[start])
+        if self._style in (Style.METHODICAL, Style.BACKWARDS):
+            suspect = beliefs.sets.pick(beliefs.members[start], self._style is Style.BACKWARDS)
             if not (end := paths.of_suspect(start, suspect, self._reuse.covers, watchful=True)):
                 self._trace_back(start, suspect)
                 return None

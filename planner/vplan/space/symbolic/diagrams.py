@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from operator import and_, or_
-from random import Random
 
 from oxidd.bcdd import BCDDFunction as Bdd
 from oxidd.bcdd import BCDDManager
@@ -75,13 +74,13 @@ class Diagrams:
                 return self.none_and_one(parts)[1]
         return self.any_of(parts) if formula.kind == "or" else self.all_of(parts)
 
-    def pick(self, states: Bdd, chance: Random | None = None) -> dict[int, bool]:
-        """Values that satisfy a BDD, whatever the other variables are: the first, or any."""
+    def pick(self, states: Bdd, choose: Callable[[], bool] = bool) -> dict[int, bool]:
+        """Values that satisfy a BDD, whatever the others are. `choose` decides where both do."""
         values = {}
         while branches := states.cofactors():
             high, low = branches
             either = high != self.false and low != self.false
-            value = chance.random() < 0.5 if either and chance else high != self.false
+            value = choose() if either else high != self.false
             values[level(states)] = value
             states = high if value else low
         return values

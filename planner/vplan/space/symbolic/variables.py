@@ -1,9 +1,8 @@
 """A task's hidden atoms as BDD variables, and its conditions as BDDs over them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from random import Random
 
 from vplan.errors import TooLargeError
 from vplan.space.conditions import Atoms, Condition, atoms_read
@@ -131,11 +130,11 @@ class Variables:
         """The BDD of one state."""
         return self.diagrams.all_of([v if a in state else ~v for a, v in self.now.items()])
 
-    def pick(self, known: Atoms, states: Bdd, chance: Random | None = None) -> Atoms:
-        """One whole state: the first in the order of the atoms, or any."""
-        values = self.diagrams.pick(states, chance)
-        if chance:
-            values = {n: chance.random() < 0.5 for n in self.level.values()} | values
+    def pick(self, known: Atoms, states: Bdd, choose: Callable[[], bool] = bool) -> Atoms:
+        """One whole state. `choose` gives the value of each atom that is still open, in order."""
+        values = self.diagrams.pick(states, choose)
+        if choose is not bool:
+            values = {n: choose() for n in self.level.values()} | values
         basic = known.union([atom for atom, n in self.level.items() if values.get(n)])
         if not self.derived:
             return basic
