@@ -118,6 +118,14 @@ class Reach:
         """A measure of what the last run cost."""
         return self.steps + len(self.cost)
 
+    def total(self, wanted: cython.int[::1]) -> int:
+        """After a run that succeeded: the sum of the costs."""
+        return sum([self.cost[wanted[at]] for at in range(len(wanted))])
+
+    def reached(self) -> list[int]:
+        """The facts that the last run added to the true ones, in that order."""
+        return [self.offers[at] for at in range(self.offer_count)]
+
     def supporters(self, wanted: cython.int[::1]) -> list[tuple[int, int]]:
         """After a run that succeeded: each operator of the plan with its fact, cheapest first."""
         at: cython.int

@@ -7,6 +7,7 @@ that will. An atom that none of them reads, nor their actions, nor the goal, cha
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 
 from vplan.plans.inductive import is_inductive
@@ -24,16 +25,21 @@ from vplan.thresholds import thresholds
 def check_observable(
     space: StateSpace, task: Task, plan: Plan, matcher: Matcher, show_cycle: bool
 ) -> Validation:
-    """Walk the plan as it is. If it reaches far more pairs than it has rules, forget atoms."""
-    budget = thresholds().plain_pairs + thresholds().plain_pairs_a_rule * (
-        len(plan.rules) + len(space.initial_states())
-    )
-    try:
+    """Walk a plan that reaches few pairs. Prove a larger one rule by rule, if that can be done.
+
+    Otherwise walk on. If the plan reaches far more pairs than it has rules, forget atoms.
+    """
+    limits, starts = thresholds(), space.initial_states()
+    weight = 1 + len(starts[0]) // 200  # a large state counts as several
+    with suppress(TooManyPairs):
+        budget = limits.plain_pairs // weight + limits.plain_pairs_a_rule * (len(starts) - 1)
         return Walk(space, plan, matcher, show_cycle).run(budget)
-    except TooManyPairs:
-        if is_inductive(space, task, plan, matcher.rules):
-            return Validation(True, pairs=budget)
-        return Walk(space, plan, matcher, show_cycle, forgetter(task, matcher.rules)).run()
+    if is_inductive(space, task, plan, matcher.rules):
+        return Validation(True)
+    with suppress(TooManyPairs):
+        budget += limits.plain_pairs_a_rule * len(plan.rules) * 4 // weight
+        return Walk(space, plan, matcher, show_cycle).run(budget)
+    return Walk(space, plan, matcher, show_cycle, forgetter(task, matcher.rules)).run()
 
 
 def forgetter(task: Task, rules: Sequence[Rule]) -> Callable[[Atoms], Atoms]:

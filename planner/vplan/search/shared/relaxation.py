@@ -33,9 +33,11 @@ class Relaxation:
     def __init__(self, task: Task) -> None:
         self.negations: dict[int, int] = {}
         """The fact that stands for an atom's being false."""
+        self.cost = 0
+        """The sum of the costs, by h_add or in layers, of what the last plan was for."""
         self._derived = task.derived()
-        self._always, self._goal = len(task.atoms), len(task.atoms) + 1
-        self._fact_count = len(task.atoms) + 2
+        self._always, self._never, self._goal = range(len(task.atoms), len(task.atoms) + 3)
+        self._fact_count = self._goal + 1
         self._disjunctions: dict[AnyOf | frozenset[int], int] = {}
         self._needs: list[Facts] = []
         self._adds: list[Facts] = []
@@ -74,7 +76,9 @@ class Relaxation:
                 deleted[self._add(both, added, name, bool(inner[3]))] = removed
         return adds, deletes
 
-    def _add(self, needs: Facts, adds: Facts, action: str | None = None, risky: bool = False) -> int:
+    def _add(
+        self, needs: Facts, adds: Facts, action: str | None = None, risky: bool = False
+    ) -> int:
         self._risky.append(risky)
         self._needs.append(needs or (self._always,))
         self._adds.append(adds)
@@ -134,12 +138,19 @@ class Relaxation:
         wanted, reach, names = array("i", [*facts, self._always]), self._reach, self._actions
         if not reach.run(self._true_facts(state), wanted, additive):
             return None
-        steps = reach.supporters(wanted)
+        steps, self.cost = reach.supporters(wanted), reach.total(wanted)
         return [RelaxedStep(name, fact) for operator, fact in steps if (name := names[operator])]
 
     def work(self) -> int:
         """A measure of what the last relaxed plan cost."""
         return self._reach.work()
+
+    def reachable(self, possible: Atoms) -> list[int]:
+        """The basic atoms that can come true, if these may be true at first. The earliest lead."""
+        true = array("i", [self._always, *possible, *self.negations.values()])
+        self._reach.run(true, array("i", [self._never]), False)
+        found = [*sorted(possible), *self._reach.reached()]
+        return [fact for fact in found if fact < self._always and fact not in self._derived]
 
     def lifelines(self, dead: Atoms, candidates: Sequence[int]) -> frozenset[int]:
         """Given a state with no relaxed plan: some candidates, without which no state has one.

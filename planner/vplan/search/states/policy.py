@@ -52,6 +52,8 @@ class Policy:
         self._regression = Regression(task) if task else None
         self._by_witness: dict[int, Entry] = {}
         self._filed: dict[int | None, list[Entry]] = defaultdict(list)
+        self.used: set[str] = set()
+        """The actions that some entry has had."""
         self._keys: set[int] = set()
         self._often: Counter[int] = Counter()
 
@@ -128,6 +130,7 @@ class Policy:
     def _file(self, entry: Entry) -> None:
         """Put an entry under the atom that the fewest others need. Needs only ever grow."""
         self._by_witness[entry.witness] = entry
+        self.used.add(entry.action)
         if self._regression:
             key = min(entry.needs.true, key=self._often.__getitem__, default=None)
             self._filed[key].append(entry)

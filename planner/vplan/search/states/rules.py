@@ -8,6 +8,7 @@ from vplan.plans.induction import Case
 from vplan.plans.plan import Plan
 from vplan.plans.rule import Rule
 from vplan.search.shared.context import Context
+from vplan.search.states.dead_ends import move_cost
 from vplan.search.states.policy import Entry, Policy
 from vplan.space.facts import fact_name
 from vplan.space.interface import STOP
@@ -47,7 +48,8 @@ def plan_for(context: Context, policy: Policy) -> Plan:
     explored = context.explored
     task = explored.space.task
     entries = [e for e in policy.entries() if e.action != STOP or explored.goal == "known"]
-    limit = STATES_AN_ENTRY * len(policy) + len(explored.initial) if task else math.inf
+    limit: float = STATES_AN_ENTRY * (len(policy) + len(explored.initial)) + 2000
+    limit = limit / move_cost(explored) if task else math.inf
     plan = induced(context, action_in, limit)
     if plan is not None and (task is None or len(plan.rules) <= len(entries)):
         return plan

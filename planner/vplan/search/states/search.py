@@ -11,18 +11,20 @@ from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import Winning, winning
 from vplan.search.shared.strategy import Effort, Strategy
 from vplan.search.shared.verdicts import lost_start
-from vplan.search.states import interchangeable
+from vplan.search.states import reductions
 from vplan.search.states.dead_ends import SafeMoves, move_cost
 from vplan.search.states.growing import Growth, Lost
 from vplan.search.states.policy import Policy
 from vplan.search.states.rules import induced, plan_for
-from vplan.search.states.turns import Turns, Work
+from vplan.search.states.turns import Turns, Work, until
 from vplan.space.task import Task
 from vplan.thresholds import thresholds
 
 Answer = Winning | Policy | Lost
 
 LISTING_SHARE = 0.1
+MANY_ACTIONS = 10_000
+SMALL_SCHEMAS = 1 / 8
 REPORT_EVERY = 20_000
 
 
@@ -32,6 +34,7 @@ class StateSearch(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._work = self._answer()
+        self._turns: Turns[Answer | None] = Turns()
         self._result: Answer | None = None
         self._growth: Growth | None = None
         self._unreported = 0.0
@@ -69,22 +72,18 @@ class StateSearch(Strategy):
     def _answer(self) -> Work[Answer]:
         record, task = self.context.record, self.context.explored.space.task
         record.say("exploring the states")
-        listing, budget = self._list(), float(thresholds().listed_transitions)
-        while budget > 0:
-            try:
-                cost = next(listing)
-            except StopIteration as end:
-                answer: Answer = end.value
-                return answer
-            budget -= cost
-            yield cost
+        listing = self._list()
+        listed = yield from until(listing, lambda spent: spent >= thresholds().listed_transitions)
+        if listed is not None:
+            return listed
         record.measure(method="heuristic search with learnt dead ends")
-        shares: list[tuple[Work[Answer | None], float]] = []
-        if task is not None and (groups := interchangeable.classes(task)):
-            counts = [2**n for n in range((max(map(len, groups)) - 1).bit_length())]
-            shares += [(self._grow_with_few(task, groups, n), 1) for n in counts]
-        turns = Turns([*shares, (self._grow(task), 1), (listing, LISTING_SHARE)])
-        while (found := (yield from turns.next_result())) is None:
+        if task is not None and self.context.options.strong:
+            task = reductions.without_idlers(task)
+        if task is not None and len(task.actions) > MANY_ACTIONS:
+            self._turns.add(self._try_small_schemas(task), 4)
+        self._turns.add(self._grow_whole(task), 1)
+        self._turns.add(listing, LISTING_SHARE)
+        while (found := (yield from self._turns.next_result())) is None:
             pass
         return found
 
@@ -100,14 +99,28 @@ class StateSearch(Strategy):
         won = winning(explored, queue, self.context.options.strong)
         return next((Lost(start) for start in explored.initial if start not in won.distance), won)
 
-    def _grow(self, task: Task | None) -> Work[Answer]:
-        yield len(task.actions) / 2 if task else 0
-        self._growth = Growth(SafeMoves(self.context.explored, task, self.context.options.strong))
-        return (yield from self._growth.run())
+    def _grow_whole(self, task: Task | None) -> Work[Answer]:
+        """Interchangeable objects multiply dead ends, so the first of those brings in the tries."""
+        yield len(task.actions) if task else 0
+        self._growth = growth = self._growth_for(task)
+        work = growth.run()
+        if (found := (yield from until(work, lambda _: bool(growth.moves.dead)))) is not None:
+            return found
+        if task is not None and (groups := reductions.interchangeable(task)):
+            for power in range((max(map(len, groups)) - 1).bit_length()):
+                self._turns.add(self._try_few(task, groups, 2**power), 1 / (1 + power))
+        return (yield from work)
 
-    def _grow_with_few(
-        self, task: Task, groups: list[list[str]], count: int
-    ) -> Work[Policy | None]:
-        yield len(task.actions) / 16 * count
-        found = yield from self._grow(interchangeable.with_few(task, groups, count))
+    def _try_few(self, task: Task, groups: list[list[str]], count: int) -> Work[Policy | None]:
+        yield len(task.actions) / 4
+        found = yield from self._growth_for(reductions.with_few(task, groups, count)).run()
         return found if isinstance(found, Policy) else None
+
+    def _try_small_schemas(self, task: Task) -> Work[Policy | None]:
+        """The first dead end suggests that what was left out is more than a shortcut."""
+        growth = self._growth_for(reductions.with_small_schemas(task, SMALL_SCHEMAS))
+        found = yield from until(growth.run(), lambda _: bool(growth.moves.dead))
+        return found if isinstance(found, Policy) else None
+
+    def _growth_for(self, task: Task | None) -> Growth:
+        return Growth(SafeMoves(self.context.explored, task, self.context.options.strong))

@@ -25,9 +25,9 @@ class Traps:
     def __len__(self) -> int:
         return len(self._traps)
 
-    def hold(self, state: Atoms) -> bool:
-        """Whether a state is in a known trap."""
-        return any(state.isdisjoint(true) and state >= false for true, false in self._traps)
+    def hold(self, state: Atoms, first: int = 0) -> bool:
+        """Whether a state is in a known trap, from the `first` on."""
+        return any(state.isdisjoint(true) and state >= false for true, false in self._traps[first:])
 
     def learn(self, dead: Atoms) -> None:
         """Widen a state with no relaxed plan to a trap, and make the actions beware of it."""
@@ -52,9 +52,15 @@ class Traps:
 
     @cached_property
     def _candidates(self) -> list[int]:
-        """The facts that a reachable state can have, derived atoms aside."""
-        atoms = self._task.starts.possible.union(*(a.adds() for a in self._task.actions.values()))
-        return [*sorted(atoms), *self._relaxation.negations.values()]
+        """The facts that a reachable state can have, derived atoms aside.
+
+        The earlier ones are the likelier to be granted. Those that are easy to get come first, for
+        as lifelines they would demand little. Places and their like come last: a trap should
+        rather hold in one place whatever else is true, than in several by coincidence.
+        """
+        relaxation = self._relaxation
+        facts = [*relaxation.reachable(self._task.starts.possible), *relaxation.negations.values()]
+        return sorted(facts, key=lambda fact: max(map(len, self._groups.get(fact, ())), default=0))
 
     @cached_property
     def _outcomes(self) -> dict[str, list[Outcome]]:
