@@ -46,6 +46,7 @@ def solve(
     seed: int = 0,
     time_limit: float | str | None = None,
     ram_limit: float | str | None = None,
+    proof: StrPath | None = None,
     explain: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
@@ -59,6 +60,10 @@ def solve(
         memory, max_memory, minimal, semantics, goal, observe, constraint, encoder, order,
         as_published, solver, seed, Limits.parse(time_limit, ram_limit), prefer,
     )  # fmt: skip
+    if proof is not None:
+        from vplan.search.controllers.proof import certify, check_folder
+
+        check_folder(proof)
 
     @cache
     def source() -> Problem:
@@ -86,6 +91,14 @@ def solve(
             result.stats["peak_ram"] = supervisor.peak_ram
             if result.plan is not None:
                 attach(result.plan, source)
+    if proof is not None:
+
+        def anew(settings: Options) -> Context:
+            return make_context(source(), settings, Record(lambda kind, value: None))
+
+        with _keeping(result):
+            spent = time.perf_counter() - started
+            result.stats["proof"] = certify(proof, result, options, anew, spent, progress)
     return result
 
 

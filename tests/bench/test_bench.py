@@ -204,7 +204,7 @@ def test_a_verdict_that_would_be_passed_over_is_refused(text, message):
 def test_a_row_names_one_of_a_files_problems():
     domain, instance = vplan.generate("comb", 2)
     Path("all.pddl").write_text(domain + instance + vplan.generate("comb", 3)[1])
-    [row] = rows_of("domain\tinstance\tproblem\nall.pddl\t\tcomb-3\n")
+    [row] = rows_of("domain\tproblem\nall.pddl\tcomb-3\n")
     job = Job(row, "auto", 0, SETTINGS, read_files(row, Path()))
     assert run_job(job)["plan"]["problem"] == "comb-3"
 

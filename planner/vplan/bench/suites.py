@@ -91,7 +91,7 @@ def _table(path: Path) -> list[tuple[int, dict[str, str]]]:
         try:
             for cells in reader:
                 header = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
-                if {"domain", "instance"} <= set(header):
+                if "domain" in header and len(set(header) & set(_COLUMNS)) > 1:
                     _check_header(header, str(path), reader.line_num)
                     return [
                         (reader.line_num, _by_column(header, row, str(path), reader.line_num))

@@ -42,14 +42,13 @@ def warn(warnings: Sequence[str]) -> None:
 
 
 def split_arguments(
-    arguments: Sequence[str], last: Sequence[str], source: Any
+    arguments: Sequence[str], last: Sequence[str], source: dict[str, Any]
 ) -> "tuple[Problem, Sequence[str]]":
     """Load ``DOMAIN [INSTANCE]``, and return it with the arguments named in `last` after it."""
     from vplan.inputs.load import load
 
     if len(arguments) - len(last) not in (1, 2):
         raise OptionError(f"expected DOMAIN [INSTANCE] {' '.join(last)}")
-    source = source if isinstance(source, dict) else {"goal_states": source}
     problem = load(*arguments[: -len(last)], **source)
     warn(problem.warnings)
     return problem, arguments[-len(last) :]

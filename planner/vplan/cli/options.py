@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from vplan.graphs.elimination import ORDERS
-from vplan.graphs.encoding import ENCODERS, ROUTES
+from vplan.graphs.method import ENCODERS, ORDERS, ROUTES
 from vplan.space.interface import GOAL_MODES, OBSERVE_MODES, SEMANTICS
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -41,13 +40,6 @@ def modes(function: F, semantics: str | None = "strong-cyclic") -> F:
             type=click.Choice(OBSERVE_MODES),
             help="What the controller sees. By default, what the domain calls for.",
         ),
-    )(function)
-
-
-def goal_states(function: F) -> F:
-    """The goal of a .pomdp file."""
-    return click.option(
-        "--goal-states", multiple=True, metavar="A,B", help="The goal of a .pomdp file."
     )(function)
 
 

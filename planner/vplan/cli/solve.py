@@ -37,6 +37,9 @@ __all__ = ["report", "solve"]
 @options.encoding
 @options.solver
 @options.limits
+@click.option(
+    "--proof", metavar="DIR", help="Write a DRAT proof for the most memory that was ruled out."
+)
 @options.reporting
 def solve(domain: str, instance: tuple[str, ...], source: dict[str, Any], **settings: Any) -> None:
     """Find a plan, or prove that there is none.

@@ -73,6 +73,8 @@ def report(
         if unsaved or not quiet:
             lines += _details(result, verbose or unsaved, verbose or named_encoder)
         say("\n".join(lines), err=is_standard_output(plan_file))
+        if "proof" in result.stats:
+            say(result.stats["proof"]["note"], err=True)
     if isinstance(ending, VplanError):
         fail(ending, as_json, verbose, result)
     if as_json:
