@@ -9,6 +9,7 @@ from collections import Counter, namedtuple
 from dataclasses import dataclass
 from pathlib import Path
 
+import direct
 import oracle
 import pytest
 from random_pddl import RandomPddl
@@ -135,7 +136,7 @@ def test_solved_plans_of_every_kind_of_problem():
         (tiger, {"observe": "all"}, lambda state, atoms: state),
         (vplan.load(explicit), {}, lambda state, atoms: explicit.sight[state]),
     ]:
-        plan = vplan.solve(problem, **options).plan
+        plan = direct.solve(problem, **options).plan
         space = space_of(problem, plan.observe)
         bench.play(problem, plan, (real_execution(space, chance, report) for _ in range(10)))
     assert len(set(bench.expected)) > 10
@@ -191,7 +192,7 @@ def test_names_stay_text():
     explicit.name = NASTY
     problem, bench = vplan.load(explicit), Bench()
     execution = real_execution(space_of(problem), random.Random(0), lambda s, _: explicit.sight[s])
-    bench.play(problem, vplan.solve(problem).plan, [execution])
+    bench.play(problem, direct.solve(problem).plan, [execution])
     assert bench.expected == list(map(hexed, [NASTY, "a b", "a_b", "!", "stop"]))
     assert runpy.run_path("p0.py")["PROBLEM"] == NASTY
     bench.run_c()
@@ -228,7 +229,7 @@ def test_a_python_domains_states_are_read_as_the_plan_reads_them(states):
         def is_goal(self, state):
             return state == states[-1]
 
-    vplan.export(Row(), vplan.solve(Row()).plan, "row.py")
+    vplan.export(Row(), direct.solve(Row()).plan, "row.py")
     controller = runpy.run_path("row.py")["Controller"]()
     assert list(map(controller.step, states)) == ["leave 0", "leave 1", "stop"]
     subprocess.run([sys.executable, "-I", "-S", "row.py"], check=True)  # vplan is out of its reach

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import direct
 import oracle
 import pytest
 
@@ -73,7 +74,7 @@ def test_a_sequence_is_written_exactly_if_it_works_from_every_start():
     for seed in range(150):
         explicit = oracle.random_problem(seed, 5)
         explicit.sight = dict.fromkeys(explicit.moves, "dark") if seed % 2 else explicit.sight
-        if not (plan := vplan.solve(explicit).plan):
+        if not (plan := direct.solve(explicit).plan):
             continue
         try:
             vplan.export(explicit, plan, "x.plan")

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,6 +10,7 @@ import oracle
 import pytest
 
 import vplan
+from vplan.show.changes import difference, parts
 
 NASTY = '</script><img src=x onerror="document.title=1">&amp;\\"$script\x01'
 
@@ -120,3 +122,70 @@ def test_names_stay_text_on_the_page(browser):
     assert browser.title.startswith("</script><img")
     assert not browser.find_elements("css selector", "img, b")
     assert not browser.get_log("browser")
+
+
+def tower(pddl):
+    """Thirty blocks, each to be put on the next, and a plan that forgets the last of them."""
+    names = [f"block-{n}" for n in range(30)]
+    pairs = [f"{upper} {lower}" for lower, upper in pairwise(names)]
+    problem = pddl(
+        """(:predicates (on ?a ?b) (clear ?a) (down ?a)) (:action stack :parameters (?a ?b)
+        :precondition (and (clear ?a) (down ?a) (clear ?b))
+        :effect (and (on ?a ?b) (not (down ?a)) (not (clear ?b))))""",
+        f"(:objects {' '.join(names)}) (:init {' '.join(f'(clear {n}) (down {n})' for n in names)})"
+        f"(:goal (and {' '.join(f'(on {pair})' for pair in pairs)}))",
+    )
+    Path("short.plan").write_text("".join(f"(stack {pair})\n" for pair in pairs[:-1]))
+    return problem
+
+
+def test_a_run_shows_what_changes(pddl, cli):
+    tower(pddl)
+    for command in "simulate", "validate":
+        lines = cli(command, "d.pddl", "p.pddl", "short.plan").stdout.splitlines()
+        assert max(map(len, lines)) <= 110
+        assert all(line.count("(") == line.count(")") for line in lines)
+        assert sum("(down block-0)" in line for line in lines) == 1
+        assert sum("+(on block-2 block-1)" in line for line in lines) == 1
+        assert sum("-(down block-2)" in line for line in lines) == 1
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "changes"),
+    [
+        ("(at a) (has k)", "(at b) (has k)", ["+(at b)", "-(at a)"]),
+        ("Robot(at=(1, 2), fuel=3)", "Robot(at=(1, 3), fuel=3)", ["at=(1, 3)"]),
+        ("x=1 y=2", "x=1 y=0", ["y=0"]),
+        ("{'a', (1, 2)}", "{'a', 'b'}", ["+'b'", "-(1, 2)"]),
+        ("(1, 2)", "(1, 3)", ["(1, 3)"]),
+        ("far away", "far away", []),
+    ],
+)
+def test_changes_in_each_kind_of_state(before, after, changes):
+    assert difference(parts(before), parts(after)) == changes
+
+
+def test_the_page_of_an_invalid_plan_opens_on_the_failure(browser, pddl):
+    part = open_page(browser, tower(pddl), "short.plan")
+    assert part("verdict").text.startswith("This plan is invalid: the plan stops outside the goal.")
+    assert (part("count").text, part("status").text[:8]) == ("28", "Failure:")
+    assert part("goal").text.count("(on block-") == 29
+    rows = part("history").find_elements("tag name", "tr")
+    assert len(rows) == 29
+    assert "+(on block-28 block-27)" in rows[-1].text and "block-26" not in rows[-1].text
+    heights = "return [...document.querySelectorAll('.atom')].map((a) => a.offsetHeight)"
+    assert 0 < max(browser.execute_script(heights)) < 25
+    part("reset").click()
+    assert len(part("history").find_elements("tag name", "tr")) == 1
+    part("again").click()
+    assert part("count").text == "28"
+    assert not browser.get_log("browser")
+
+
+def test_the_default_output_needs_no_paper(cli):
+    plain = cli("solve", "emptycorner", 4).stdout
+    assert "It takes 3 actions on average, and at most 6.\nThe agent sees only what" in plain
+    assert not any(word in plain for word in ("vertices", "clauses", "reachability", " ve"))
+    for flags in ["-v"], ["--encoder", "ve"]:
+        assert "clauses; reachability by" in cli("solve", "emptycorner", 4, *flags).stdout
+    assert "The agent sees only" in cli("solve", "emptymiddle", "5-1").stdout
