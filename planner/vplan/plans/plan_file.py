@@ -32,7 +32,8 @@ def dumps(data: dict[str, Any]) -> str:
     """The text of a plan file."""
     header = json.dumps({key: data[key] for key in ("format", *_HEADER)}, ensure_ascii=False)
     rules = ",".join(f"\n  {json.dumps(rule, ensure_ascii=False)}" for rule in data["rules"])
-    return f'{header[:-1]},\n "rules": [{rules}]}}\n'
+    text = f'{header[:-1]},\n "rules": [{rules}]}}\n'
+    return text.encode("utf-8", "backslashreplace").decode()  # half a surrogate pair stays escaped
 
 
 def parse(text: str, file: str) -> dict[str, Any]:

@@ -14,6 +14,8 @@ _ATTEMPT = 150
 """What an attempt costs besides its vertices, in the kernel's steps."""
 _PENALTY = 2
 """While annealing, an execution that is trapped counts as this many times the mean."""
+_DRAWS = 20
+"""How often a fresh controller is drawn, if each has an inapplicable action or a cycle."""
 _REPAIRS = 4
 """While annealing, how many inapplicable actions a change may mend before it is given up."""
 
@@ -80,8 +82,10 @@ class Climber:
         end, options = chain.work + work, dict[int, list[int]]()
         best = NEVER if afresh else self.mean, self.decisions()
         chain.penalty = _PENALTY * self.mean
-        if afresh:
+        for _ in range(_DRAWS * afresh):
             self.take({})
+            if self._used:
+                break
         while (left := end - chain.work) > 0 and self._used:
             entry, situation = self._used[int(draw() * len(self._used))]
             if (actions := options.get(situation)) is None:

@@ -13,7 +13,7 @@ from vplan.search.steps.measuring import publish_if_shorter
 from vplan.search.steps.model import MAX_VERTICES, Model, sample_starts
 from vplan.thresholds import thresholds
 
-_HEATS = (0.01, 0.05, 0.02)
+_HEATS = (0.01, 0.1, 0.03)
 """A round for each: how readily the best plan so far is given up for a longer one."""
 _COLD = 0.001
 """The heat for a fresh start. Many brief cold runs find more kinds of plan than a long hot one."""
