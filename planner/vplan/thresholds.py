@@ -81,8 +81,18 @@ class Thresholds(NamedTuple):
     # States
     listed_transitions: int = 20_000
     """A space up to this size is listed whole, which gives the shortest plans."""
-    policy_states: int = 500
-    """When a policy has this many states, and each time it doubles, see if forgetting helps."""
+    listing_share: float = 0.1
+    """Beyond that, the listing goes on with this much effort for each unit of the search's."""
+    patience: int = 30
+    """When the greedy searches have each gone so many states without progress, another starts."""
+    many_actions: int = 10_000
+    """With more ground actions, relaxed plans are so slow that the small schemas get a try."""
+    small_schemas: float = 0.125
+    """The share of the ground actions that such a try may keep."""
+    induced_states: int = 2000
+    """Rules are induced, which makes them short, if a policy reaches at most so many states."""
+    induced_states_an_entry: int = 8
+    """And so many more for each entry, since inducing then costs no more than the search did."""
     nearby_moves: int = 300
     """How far breadth-first search looks for the way back into the policy."""
     detour_nodes: int = 60
@@ -96,7 +106,7 @@ class Thresholds(NamedTuple):
     plain_pairs_a_rule: int = 4
     """A fully observable plan that reaches more pairs than this a rule leaves a trail to forget."""
     plain_pairs: int = 500
-    """So many pairs more are walked anyway, for setting up the forgetting costs as much."""
+    """So many pairs are walked before a proof rule by rule is tried."""
 
     # Spaces
     few_conditions: int = 6
