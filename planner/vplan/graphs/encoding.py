@@ -58,7 +58,7 @@ class Encoding:
         if self.method.encoder == "propagator":
             holder = footprint.CLASP
         elif found and not self.method.as_published:
-            holder = max(holder, footprint.CIRCUIT)
+            holder = footprint.Footprint(*map(max, holder, footprint.CIRCUIT))
         self.ram = clauses * holder.clause + variables * holder.variable
         if self.ram > limit:
             raise OutOfRamError(self._refusal())

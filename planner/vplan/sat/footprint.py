@@ -20,14 +20,12 @@ CIRCUIT = Footprint(64, 12)
 """The same while tuned ve builds them."""
 LISTS = Footprint(200, 0)
 """A python-sat formula."""
-CLASP = Footprint(150, 200)
-KISSAT = Footprint(55, 100)
-CADICAL = Footprint(120, 250)
-MINISAT = Footprint(60, 100)
-"""And the solvers that descend from it."""
+CLASP = Footprint(75, 470)
+CADICAL = Footprint(115, 200)
+KISSAT = Footprint(60, 150)
+"""MiniSat and its descendants need a little less."""
 
 
 def of_solver(name: str) -> Footprint:
     """The footprint in one of python-sat's solvers, by any of its names."""
-    name = name.lower()
-    return KISSAT if name[0] == "k" else CADICAL if name.startswith(("cad", "cd")) else MINISAT
+    return CADICAL if name.lower().startswith(("cad", "cd")) else KISSAT
