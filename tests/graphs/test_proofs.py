@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 from pathlib import Path
 
 import oracle
@@ -10,6 +11,8 @@ from dratify import check_proof, parse_dimacs
 
 import vplan
 from vplan import graphs
+from vplan.graphs.files.output import write_proof
+from vplan.limits import Limits
 from vplan.sat.footprint import Footprint
 
 
@@ -67,12 +70,12 @@ def test_a_folder_that_cannot_be_made_is_refused_first(cli, command):
     ],
 )
 def test_the_formula_is_the_one_that_encode_writes(cli, given, same):
-    result = cli("solve", "emptymiddle", 3, "--proof", "out", *given.split())
+    result = cli("solve", "emptymiddle", 5, "--proof", "out", *given.split())
     assert result.exit_code == 0
     assert "a proof that no plan has at most 1 memory state" in result.stderr
     assert sorted(os.listdir("out")) == ["memory-1.cnf", "memory-1.drat"]
     assert accepted("out/memory-1")
-    cli("encode", "emptymiddle", 3, "--memory", 1, "-o", "f.cnf", *same.split())
+    cli("encode", "emptymiddle", 5, "--memory", 1, "-o", "f.cnf", *same.split())
     assert Path("f.cnf").read_bytes() == Path("out/memory-1.cnf").read_bytes()
 
 
@@ -90,7 +93,7 @@ def test_the_proof_is_for_the_most_memory_that_is_ruled_out():
 
 def test_the_verdict_outlives_a_proof_that_does_not_fit(monkeypatch):
     monkeypatch.setattr("vplan.sat.footprint.CADICAL", Footprint(2**40, 0))
-    result = vplan.solve("emptymiddle", 3, proof="out")
+    result = vplan.solve("emptymiddle", 5, proof="out")
     assert (result.memory, result.minimal, os.listdir("out")) == (2, True, [])
     assert "No proof was written: " in result.stats["proof"]["note"]
     assert "but the RAM limit is" in result.stats["proof"]["note"]
@@ -98,7 +101,7 @@ def test_the_verdict_outlives_a_proof_that_does_not_fit(monkeypatch):
 
 def test_a_worker_that_dies_leaves_no_half_proof(monkeypatch):
     monkeypatch.setattr("vplan.sat.pysat.refutation", lambda *_: os._exit(3))
-    result = vplan.solve("emptymiddle", 3, memory=1, proof="out")
+    result = vplan.solve("emptymiddle", 5, memory=1, proof="out")
     assert (result.status.exit_code, result.stats["proof"]["cnf"]) == (13, None)
     assert os.listdir("out") == []
 
@@ -107,3 +110,14 @@ def test_a_verdict_that_the_second_solver_denies_is_an_error(cli, monkeypatch):
     monkeypatch.setattr("vplan.sat.pysat.refutation", lambda *_: None)
     result = cli("sat", "-", "--proof", "out", input="p cnf 1 2\n1 0 -1 0")
     assert (result.exit_code, result.stdout, os.listdir("out")) == (32, "", [])
+
+
+def test_a_proof_gets_only_the_time_that_is_left():
+    def endless():
+        while True:
+            signal.pause()
+
+    for spent in 599.9, 601:
+        outcome = write_proof("out", "formula", "it is so", endless, Limits(600), spent)
+        assert outcome["note"] == "No proof was written: the time limit of 600 s ran out."
+        assert os.listdir("out") == []

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from vplan.graphs.method import ORDERS as ORDERS
 from vplan.kernels.elimination import Remaining
 from vplan.sat.columns import Column, Pairs, column, filled, span, where
 from vplan.sat.constraints import Digraph

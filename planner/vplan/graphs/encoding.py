@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from vplan.errors import OutOfRamError
 from vplan.graphs.elimination import Elimination
 from vplan.graphs.encoders import closure, explicit, reductions, tree_reduction, ve, ve_published
-from vplan.graphs.method import ENCODERS, ROUTES, Method
+from vplan.graphs.method import Method
 from vplan.limits import show_bytes
 from vplan.sat import footprint
 from vplan.sat.cnf import Cnf
@@ -21,8 +21,6 @@ from vplan.sat.constraints import (
     Unreachable,
 )
 from vplan.thresholds import thresholds
-
-__all__ = ["ENCODERS", "ROUTES", "Encoding", "Method", "Size"]
 
 _SIZES = {"tc": closure.size, "tr": tree_reduction.size, "explicit": explicit.size}
 

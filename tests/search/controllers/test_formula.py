@@ -4,9 +4,7 @@ from collections import Counter
 
 import oracle
 import pytest
-from verdicts import MODES, assert_works, check_least_memory
-
-import vplan
+from verdicts import MODES, assert_works, check_least_memory, solve
 
 NAMED = [
     {"encoder": encoder, "constraint": constraint, "as_published": published}
@@ -28,7 +26,7 @@ def test_each_encoder_decides_the_memory(options, seeds):
         if options.get("constraint") == "reachability":
             semantics = "strong-cyclic"
         memory = 1 + seed % 3
-        result = vplan.solve(problem, memory=memory, semantics=semantics, goal=goal, **options)
+        result = solve(problem, memory=memory, semantics=semantics, goal=goal, **options)
         expected = oracle.has_plan(problem, memory, semantics, goal)
         assert (result.plan is not None) == expected, seed
         assert options["encoder"] in result.stats["method"]
@@ -41,6 +39,6 @@ def test_each_encoder_decides_the_memory(options, seeds):
     assert min(verdicts[True], verdicts[False]) >= len(seeds) / 5
 
 
-@pytest.mark.parametrize("encoder", ["ve", "propagator"])
+@pytest.mark.parametrize("encoder", ["ve", pytest.param("propagator", marks=pytest.mark.long)])
 def test_the_least_memory_and_unsolvability(encoder):
     check_least_memory(encoder)
