@@ -98,6 +98,8 @@ def validate(problem: Problem, plan: Plan, as_json: bool, **modes: Any) -> tuple
     kind = f"a {modes['semantics'] or plan.semantics} plan"
     if is_sequence_plan(plan):
         kind = f"a sequence of {text.actions(len(plan.rules) - 1)}"
+    if not verdict.pairs:
+        return f"Valid: {kind}, proved rule by rule.", 0
     return f"Valid: {kind}, checked on {text.count(verdict.pairs)} (state, memory) pairs.", 0
 
 

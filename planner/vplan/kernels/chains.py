@@ -297,6 +297,7 @@ class Runner:
         """The mean with this decision; NEVER if that is no plan, or the mean is above `ceiling`.
 
         An entry whose decision proves wrong somewhere is decided again, up to `repairs` times.
+        Each entry in use adds a trifle to the mean, so that of two equals the smaller one wins.
         """
         self.attempts += 1
         if entry >= 0:
@@ -313,9 +314,13 @@ class Runner:
                 return NEVER
             repairs -= 1
             self._decide(culprit, situation)
+        tax: cython.double = 1 + 2e-5 * self.count
+        ceiling /= tax
         sweeps: cython.int = 2 if self.strong else 2000
         mean: cython.double = self.chain.mean(self.size, len(self.starts), ceiling, 1e-6, sweeps)
-        return NEVER if self.strong and self.chain.worst < 0 and not self.chain.trapped else mean
+        if mean == NEVER or (self.strong and self.chain.worst < 0 and not self.chain.trapped):
+            return NEVER
+        return mean * tax
 
     def keep(self, before: list[tuple[int, int]]) -> list[tuple[int, int]]:
         """Hold the last attempt. Takes and gives the entries in use, each with a situation."""

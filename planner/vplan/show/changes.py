@@ -68,7 +68,10 @@ def execution_table(steps: Sequence[Step], observe: str) -> str:
         views = [["(the state)"]] * len(steps)
     elif observe == "tracked" or max(map(len, views)) > _FEW:  # leave out what the state shows
         news = [views[0], *map(difference, views, views[1:])]
-        views = [[w for w in new if w not in c] for new, c in zip(news, changes, strict=True)]
+        views = [
+            [word for word in new if word not in shown and f"+{word}" not in shown]
+            for new, shown in zip(news, map(set, changes), strict=True)
+        ]
     start = ""
     if len(wrapped(changes[0], 44)) > 3:
         start = "\n  ".join(["The start:", *wrapped(changes[0], 98)]) + "\n\n"

@@ -51,7 +51,7 @@ function news(node, before) {
   if (state.every((word) => visible.has(word))) return [changes, ["the state", ...sensed]];
   if (seen.length <= FEW && !tracked) return [changes, seen];
   const fresh = before ? difference(plain(spell(before.seen)), plain(seen)) : plain(seen);
-  return [changes, [...fresh.filter((word) => !changes.includes(word)), ...sensed]];
+  return [changes, [...fresh.filter((word) => !changes.includes(word) && !changes.includes(`+${word}`)), ...sensed]];
 }
 
 function enter(pair, candidates) {

@@ -54,7 +54,10 @@ def simulate(
     loaded, found = paired(problem, plan, any_instance)
     space, chance = space_of(loaded, found.observe), random.Random(seed)
     draw, player = _starts(space, start), Player(space, found)
-    play = lru_cache(100_000)(lambda pair: (player.step(pair), player.following(pair)))
+    atoms = len(space.draw_start(random.Random(0))) if space.task else 0
+    play = lru_cache(1_000_000 // (10 + atoms))(
+        lambda pair: (player.step(pair), player.following(pair))
+    )
 
     def run() -> Run:
         pair: Pair = draw(chance), 0, ()

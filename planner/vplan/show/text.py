@@ -63,7 +63,8 @@ def _steps(steps: Mapping[str, Any]) -> str:
         return "It takes very many actions: too many to count by running it."
     mean = actions(steps["mean"])
     if not steps["exact"]:
-        return f"It takes about {mean} on average, going by {steps['runs']:,} random runs."
+        runs = f"{steps['runs']:,} random run{'s' * (steps['runs'] != 1)}"
+        return f"It takes about {mean} on average, going by {runs}."
     if steps["worst"] is None:
         return f"It takes {mean} on average, and may loop until it is lucky."
     if steps["worst"] == steps["mean"]:

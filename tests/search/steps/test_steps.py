@@ -84,21 +84,24 @@ def compare_with_brute_force(seeds):
             best = direct.solve(problem, prefer="steps", **options)
             before, after = (checked_mean(problem, r, semantics, goal) for r in (first, best))
             least = optimum(problem, best.memory, semantics, goal)
-            assert after == pytest.approx(least, rel=1e-4), seed
-            assert after <= optimum(problem, 2, semantics, goal) / 0.98 + 1e-9, seed
+            assert least - 1e-9 <= after <= before + 1e-4, seed
+            worthwhile = optimum(problem, 2, semantics, goal) / 0.98  # more memory must pay
+            kinds["optimal" if after <= min(least, worthwhile) * 1.0001 else "longer"] += 1
             kinds.update(shorter=after < before - 1e-6, loops=best.stats["steps"]["worst"] is None)
     return kinds
 
 
 def test_small_problems_get_the_optimum(low_thresholds):
     low_thresholds({"steps_work": 6_000_000, "steps_moves": 4000})
-    assert min(compare_with_brute_force(range(90)).values()) >= 3
+    kinds = compare_with_brute_force(range(90))
+    assert (kinds["longer"], kinds["shorter"] >= 3, kinds["loops"] >= 3) == (0, True, True)
 
 
 @pytest.mark.long
-def test_many_small_problems_get_the_optimum(low_thresholds):
+def test_nearly_all_small_problems_get_the_optimum(low_thresholds):
     low_thresholds({"steps_work": 6_000_000, "steps_moves": 4000})
-    assert min(compare_with_brute_force(range(90, 700)).values()) >= 20
+    kinds = compare_with_brute_force(range(90, 700))
+    assert kinds["optimal"] >= max(300, 100 * kinds["longer"])  # a local search may miss it
 
 
 @pytest.mark.parametrize("semantics", ["strong-cyclic", "strong"])

@@ -22,12 +22,17 @@ def publish(context: Context, plan: Plan) -> None:
 
 
 def publish_if_shorter(context: Context, plan: Plan) -> None:
-    """The same for a plan that a model has found shorter, unless exact figures say otherwise."""
+    """The same for a plan that a model has found better, unless exact figures say otherwise."""
     result, steps = context.record.result, measure(context, plan)
     old, reason = result.stats["steps"], result.reason
-    if not (old and old["exact"] and steps["exact"]) or steps["mean"] < old["mean"]:
+    new = steps["mean"], *_size(plan)
+    if not (old and old["exact"] and steps["exact"]) or new < (old["mean"], *_size(result.plan)):
         context.record.solved(plan, steps)
         context.record.update(reason=reason)
+
+
+def _size(plan: Plan | None) -> tuple[int, ...]:
+    return (plan.memory, len(plan.rules)) if plan else ()
 
 
 def measure(context: Context, plan: Plan) -> dict[str, Any]:
@@ -65,8 +70,9 @@ def _sampled(space: StateSpace, plan: Plan, steps: int) -> dict[str, Any]:
     known: dict[Pair, list[Pair] | str] = {}
     runs = total = 0
     certain = space.count_starts() == 1
-    # A step that was taken before is only a look-up, so a small plan gets many runs.
-    while runs < 5 or (runs < 1000 and len(known) + total / 20 < steps):
+    # A step that was taken before is only a look-up, and one in a state of many atoms costs more.
+    price = 1 + len(space.draw_start(chance)) // 100 if space.task else 1
+    while runs < 1000 and price * len(known) + total / 20 < steps * (1 if runs >= 5 else 4):
         pair: Pair = space.draw_start(chance), 0, ()
         for _ in range(MAX_RUN):
             if (following := known.get(pair)) is None:

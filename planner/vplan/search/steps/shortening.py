@@ -53,7 +53,7 @@ def _quick(context: Context, plan: Plan) -> Plan | None:
     budget = limits.quick_moves + context.explored.transitions // 8
     if sampled := _by_sample(context, plan):
         budget += space.count_starts() // 2
-    elif not context.checked or context.checked[1].pairs > budget / 4:
+    elif not context.checked or not 0 < context.checked[1].pairs <= budget / 4:
         return None
     states = sample_starts(space, 3) if sampled else space.initial_states()
     room = min(budget, MAX_VERTICES // plan.memory)

@@ -110,6 +110,7 @@ class Thorough:
             climber.anneal((work - runs * brief) // len(seeds), heat, draw, afresh=False)
             results.append((climber.mean, climber.decisions()))
         climber.take(min(results, key=lambda found: found[0])[1])
+        climber.anneal(work // 8, 0, draw, afresh=False)  # among equals, to shed entries
 
     def _offer(self, climber: Climber, before: float) -> bool:
         """Publish the climber's plan if it pays. False if it fails from a start not yet sampled."""
