@@ -1,6 +1,6 @@
 """The part of a state space that a search has touched, with states and observations numbered."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from vplan.space.interface import Observation, State, StateSpace
@@ -10,35 +10,31 @@ Situation = tuple[int, int]
 
 
 class Explored:
-    """Asks the space each question once. `simplify` may map a state to an equivalent one."""
+    """Asks the space each question once."""
 
-    def __init__(
-        self, space: StateSpace, goal: str, simplify: Callable[[State], State] | None = None
-    ) -> None:
+    def __init__(self, space: StateSpace, goal: str) -> None:
         self.space = space
         self.goal = goal
         self.states: list[State] = []
         self.observations: list[Observation] = []
         self.transitions = 0
         """How many outcomes have been worked out: the measure of effort spent on exploring."""
-        self._simplify = simplify
         self._numbers: dict[State, int] = {}
         self._observation_numbers: dict[Observation, int] = {}
         self._goals: dict[int, bool] = {}
         self._actions: dict[int, Sequence[str]] = {}
         self._successors: dict[tuple[int, str], Sequence[int]] = {}
         self._arrivals: dict[tuple[int, str], Sequence[Situation]] = {}
+        self._plain: dict[int, Situation] = {}
         self._sees_all = space.observe == "all"
-        self._ends_at_goal = goal == "reached" or self._sees_all
+        self.ends_at_goal = goal == "reached" or self._sees_all
 
     def number(self, state: State) -> int:
         """The number of a state."""
         number = self._numbers.get(state)
         if number is None:
-            simple = self._simplify(state) if self._simplify else state
-            number = self._numbers[state] = self._numbers.setdefault(simple, len(self.states))
-            if number == len(self.states):
-                self.states.append(simple)
+            number = self._numbers[state] = len(self.states)
+            self.states.append(state)
         return number
 
     @cached_property
@@ -54,7 +50,7 @@ class Explored:
 
     def is_final(self, state: int) -> bool:
         """Whether an execution ends here whatever the memory, so nothing beyond matters."""
-        return self._ends_at_goal and self.is_goal(state)
+        return self.ends_at_goal and self.is_goal(state)
 
     def actions(self, state: int) -> Sequence[str]:
         """The applicable actions; none in a final state."""
@@ -68,8 +64,6 @@ class Explored:
         found = self._successors.get((state, action))
         if found is None:
             found = list(map(self.number, self.space.successors(self.states[state], action)))
-            if self._simplify:
-                found = list(dict.fromkeys(found))
             self._successors[state, action] = found
             self.transitions += len(found)
         return found
@@ -81,20 +75,30 @@ class Explored:
             self.observations.append(observation)
         return number
 
+    def _seen(self, state: int) -> Situation:
+        situation = state, self.observation_number((self.space.seen(self.states[state]), ()))
+        self._plain[state] = situation
+        return situation
+
     def start(self, state: int) -> Situation:
-        """The situation of starting in a state."""
-        return state, self.observation_number((self.space.seen(self.states[state]), ()))
+        """The situation of starting in a state, or of arriving there without sensing."""
+        return self._plain.get(state) or self._seen(state)
 
     def arrivals(self, state: int, action: str) -> Sequence[Situation]:
         """The situations that an action can lead to. Who sees all learns nothing by sensing."""
         found = self._arrivals.get((state, action))
         if found is None:
-            space, states = self.space, self.states
-            found = self._arrivals[state, action] = [
-                (outcome, self.observation_number((space.seen(states[outcome]), sensed)))
-                for outcome in self.successors(state, action)
-                for sensed in (((),) if self._sees_all else space.sensed(action, states[outcome]))
-            ]
+            space, states, outcomes = self.space, self.states, self.successors(state, action)
+            if self._sees_all or not (outcomes and space.senses(action)):
+                plain = self._plain.get
+                found = [plain(outcome) or self._seen(outcome) for outcome in outcomes]
+            else:
+                found = [
+                    (outcome, self.observation_number((space.seen(states[outcome]), sensed)))
+                    for outcome in outcomes
+                    for sensed in space.sensed(action, states[outcome])
+                ]
+            self._arrivals[state, action] = found
         return found
 
     def reachable(self, starts: Iterable[int], budget: float = float("inf")) -> list[int] | None:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from vplan.space.explored import Explored, Situation
 from vplan.space.interface import STOP
 
+Moves = dict[Situation | None, tuple[str, ...]]
+
 
 class Arena(NamedTuple):
     """The situations to encode, whatever the memory.
@@ -17,7 +19,7 @@ class Arena(NamedTuple):
     """
 
     starts: list[Situation]
-    moves: dict[Situation, dict[Situation | None, tuple[str, ...]]]
+    moves: dict[Situation, Moves]
     options: dict[int, dict[str, None]]
     stops: set[int]
 

@@ -6,6 +6,7 @@ from typing import Self
 
 from vplan.plans.plan import Plan
 from vplan.plans.validation import failing_states
+from vplan.search.controllers import prices
 from vplan.search.controllers.arena import Arena
 from vplan.search.controllers.formula import PolicyFormula
 from vplan.search.controllers.solving import encode, load
@@ -13,6 +14,7 @@ from vplan.search.shared.context import Context
 from vplan.search.shared.execution import Execution, Failure
 from vplan.search.shared.strategy import Effort, Stalled
 from vplan.search.shared.table import Table
+from vplan.search.steps.shortening import drafted
 from vplan.thresholds import thresholds
 
 
@@ -24,9 +26,8 @@ class Candidates:
     ) -> None:
         self._record, self._effort = context.record, effort
         self.edges = (arena.arcs() + arena.choices()) * memory**2
-        narrow = arena.choices() <= thresholds().narrow_choices and memory <= 4
         self._conflict_price = 6 + self.edges / 2000
-        effort.spend(self.edges / 200 if narrow else self.edges)
+        prices.afford(effort, prices.FORMULA + prices.EDGE * self.edges)
         self._record.say(f"memory {memory}: trying {scope}")
         with self._record.phase("encode"):
             semantics = "weak" if lucky else context.options.semantics
@@ -43,7 +44,8 @@ class Candidates:
 
     def next(self) -> Table | None:
         """Another candidate, or None if there is none. May raise `Stalled`."""
-        allowed = self._effort.left / self._conflict_price
+        if (allowed := self._effort.left / self._conflict_price) < 0:
+            raise Stalled
         with self._record.phase("solve"):
             variables = self._formula.choice_variables
             answer = self._solver.solve(variables, None if allowed == math.inf else int(allowed))
@@ -81,19 +83,26 @@ class Trial:
         return self._context.explored.states[state] in self._initial
 
     def judge(
-        self, table: Table, starts: Iterable[int] = (), enough: int = 1
+        self, table: Table, effort: Effort, starts: Iterable[int] = (), enough: int = 1
     ) -> Plan | list[Failure]:
-        """The validated plan, or some of the table's failures."""
+        """The validated plan, or some of the table's failures. The effort may be overdrawn."""
         context, explored, first = self._context, self._context.explored, list(starts)
+        price = prices.WALKED * prices.weight(explored)
         while True:
             execution = Execution(
                 explored, table, context.options.strong, self.steps, self.is_initial
             )
             with context.record.phase("search"):
-                if failures := execution.run([*first, *reversed(self.starts)], enough):
-                    return failures
+                failures = execution.run([*first, *reversed(self.starts)], enough)
+            effort.left -= execution.steps * price
+            if failures:
+                return failures
             plan = context.plan_from_table(execution.used)
-            if verdict := context.validate(plan):
+            if shorter := drafted(context, plan):  # so that a large space is walked only once
+                return shorter
+            verdict = context.validate(plan)
+            effort.left -= price * min(verdict.pairs, prices.MOST_PAIRS)
+            if verdict:
                 return plan
             start = explored.number(failing_states(verdict)[0])
             self._initial.add(explored.states[start])

@@ -5,15 +5,18 @@ makes planning easier, so "no plan" holds for the whole problem. A model is run 
 problem, and its failures enlarge the envelope.
 
 Where nearly all states matter, the rounds only waste time. So once they have cost about as much
-as listing the whole space would, the whole space is listed and `quotient` takes over.
+as listing the whole space would, the whole space is listed and `quotient` takes over. If an action
+has several outcomes, the envelope becomes the whole space instead.
 """
 
 import math
 from collections.abc import Collection
 
 from vplan.plans.plan import Plan
+from vplan.search.controllers import prices
 from vplan.search.controllers.arena import Arena, build_arena
 from vplan.search.controllers.candidates import Candidates, Trial
+from vplan.search.controllers.listing import Listing
 from vplan.search.controllers.quotient import Quotient
 from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import winning
@@ -32,45 +35,71 @@ class Envelope(Strategy):
         self._inside = dict.fromkeys(list(self._trial.starts)[:1])
         self._rounds = 0
         self._work = 0
-        self._whole: Quotient | None = None
+        self._listing: Listing | None = None
+        self._quotient: Quotient | None = None
+        self._is_whole = False
+        self._known: tuple[int, Arena] | None = None
         self._widen(thresholds().envelope_states)
 
     def search(self, memory: int, effort: Effort) -> Plan | Bound:
         try:
-            while not self._whole_is_listed(memory):
+            while True:
+                with self.context.record.phase("explore"):
+                    self._consider_the_whole(memory, effort)
+                if self._quotient:
+                    return self._quotient.decide(memory, effort) or Bound(memory + 1)
                 outcome = self._round(memory, effort)
                 if not isinstance(outcome, int):
                     return outcome or Bound(memory + 1)
                 self._work += outcome
-            assert self._whole is not None
-            return self._whole.decide(memory, effort) or Bound(memory + 1)
         finally:
-            self.context.record.measure(states=len(self._explored.states))
+            listed = len(self._listing.situations) if self._listing else 0
+            self.context.record.measure(states=max(listed, len(self._explored.states)))
 
-    def _whole_is_listed(self, memory: int) -> bool:
-        explored = self._explored
-        if not explored.space.listable():
-            return False
+    @property
+    def _branching(self) -> int:
+        """A guess at the actions in a state."""
+        return len(self._explored.actions(next(iter(self._inside))))
+
+    def _consider_the_whole(self, memory: int, effort: Effort) -> None:
+        """List the space, as far as the rounds so far have earned and the effort allows."""
+        explored, weight = self._explored, prices.weight(self._explored)
+        if self._quotient or self._is_whole or not explored.space.listable():
+            return
         budget = 4 * (self._work + thresholds().round_work * min(memory, 3) ** 2)
-        guess = explored.space.count_starts() * len(explored.actions(next(iter(self._inside))))
-        if self._whole is None and guess <= budget:
-            with self.context.record.phase("explore"):
-                if (states := explored.reachable(explored.initial, budget)) is not None:
-                    self._trial.steps = math.inf  # every step is now only a look-up
-                    self._whole = Quotient(self.context, self._arena(states), self._trial)
-        return self._whole is not None
+        if explored.space.count_starts() * self._branching > budget:
+            return
+        listing = self._listing = self._listing or Listing(explored)
+        if listing.deterministic:
+            before, price = listing.transitions, prices.LISTED * weight
+            listing.extend(min(budget, before + effort.left / price / 2))
+            effort.left -= (listing.transitions - before) * price
+            if listing.complete:
+                self._trial.steps = math.inf
+                self._quotient = Quotient(self.context, listing, self._trial)
+        if not listing.deterministic:
+            before, price = explored.transitions, prices.WALKED * weight
+            states = explored.reachable(explored.initial, min(budget, effort.left / price / 2))
+            effort.left -= (explored.transitions - before) * price
+            if states is not None:
+                self._inside, self._is_whole = dict.fromkeys(states), True
+                self._known = None
+                self._trial.steps = math.inf
 
     def _round(self, memory: int, effort: Effort) -> Plan | int | None:
         """A plan, None for a proof that there is none, or else the work that the round took."""
         context, inside, size = self.context, self._inside, len(self._inside)
-        with context.record.phase("explore"):
-            arena = self._arena(inside)
+        if self._known is None or self._known[0] != size:
+            price = prices.ENCODED * prices.weight(self._explored)
+            prices.afford(effort, size * self._branching * price)
+            with context.record.phase("explore"):
+                self._known = size, self._arena(inside)
+        arena = self._known[1]
         with Candidates(context, arena, memory, effort, f"{size:,} states", False) as candidates:
             if (table := candidates.next()) is None:
                 return None
-        outcome = self._trial.judge(
-            table, (state for state, _ in arena.starts), thresholds().failures_a_round
-        )
+        starts = (state for state, _ in arena.starts)
+        outcome = self._trial.judge(table, effort, starts, thresholds().failures_a_round)
         if isinstance(outcome, Plan):
             return outcome
         shortest = min(len(failure.vertices) for failure in outcome)

@@ -7,6 +7,7 @@ from vplan.sat.constraints import Digraph
 from vplan.search.shared.table import Entry, Table
 from vplan.space.explored import Explored, Situation
 from vplan.space.interface import STOP
+from vplan.thresholds import thresholds
 
 Vertex = tuple[Situation, int]
 
@@ -50,7 +51,7 @@ class Execution:
     def run(self, starts: Iterable[int], enough: int = 1) -> list[Failure]:
         """Failures from these starts: up to about `enough`, and one for an entry at most."""
         for state in starts:
-            if len(self._failures) >= enough:
+            if len(self._failures) >= enough or self.steps > self._budget:
                 break
             if (start := (self._explored.start(state), 0)) not in self._parents:
                 self._run_from(start)
@@ -69,10 +70,9 @@ class Execution:
         queue = [start]
         successors: dict[Vertex, list[Vertex]] = {}
         branched = False
-        patience = self._budget
         for vertex in queue:
             (state, seen), memory = vertex
-            if self.steps > patience:
+            if self.steps > self._budget:
                 break
             if explored.is_final(state):
                 if explored.goal == "known":
@@ -84,7 +84,6 @@ class Execution:
             if action == STOP or not (arrivals := explored.arrivals(state, action)):
                 dead_end = not explored.actions(state)  # then blame the step that led here
                 self._fail((parents[vertex] if dead_end else None) or vertex, self._path(vertex))
-                patience = min(patience, self.steps + len(successors) + 100)
                 continue
             self.steps += len(arrivals)
             branched = branched or len(arrivals) > 1
@@ -103,6 +102,8 @@ class Execution:
 
     def _fail(self, culprit: Vertex, vertices: list[Vertex]) -> None:
         (_, seen), memory = culprit
+        if not self._failures:  # more of them are worth about as much again
+            self._budget = min(self._budget, 2 * self.steps + thresholds().round_work)
         known = self._failures.get((memory, seen))
         if known is None or len(vertices) < len(known.vertices):
             self._failures[memory, seen] = Failure(vertices)
