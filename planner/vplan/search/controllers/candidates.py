@@ -77,6 +77,13 @@ class Trial:
         self.starts = dict.fromkeys(map(context.explored.number, spread))
         self.steps: float = thresholds().run_steps
         """How far a sample is followed."""
+        on_a_map = space.listable() and space.observe == "declared"
+        self._credit = prices.FREE_STEPS * len(initial) if on_a_map else 0
+
+    def _pay(self, effort: Effort, steps: int) -> None:
+        free = min(steps, self._credit)
+        self._credit -= free
+        effort.left -= (steps - free) * prices.WALKED * prices.weight(self._context.explored)
 
     def is_initial(self, state: int) -> bool:
         """Whether a state is known to be initial. Of countless starts, only those met are."""
@@ -87,21 +94,20 @@ class Trial:
     ) -> Plan | list[Failure]:
         """The validated plan, or some of the table's failures. The effort may be overdrawn."""
         context, explored, first = self._context, self._context.explored, list(starts)
-        price = prices.WALKED * prices.weight(explored)
         while True:
             execution = Execution(
                 explored, table, context.options.strong, self.steps, self.is_initial
             )
             with context.record.phase("search"):
                 failures = execution.run([*first, *reversed(self.starts)], enough)
-            effort.left -= execution.steps * price
+            self._pay(effort, execution.steps)
             if failures:
                 return failures
             plan = context.plan_from_table(execution.used)
             if shorter := drafted(context, plan):  # so that a large space is walked only once
                 return shorter
             verdict = context.validate(plan)
-            effort.left -= price * min(verdict.pairs, prices.MOST_PAIRS)
+            self._pay(effort, min(verdict.pairs, prices.MOST_PAIRS))
             if verdict:
                 return plan
             start = explored.number(failing_states(verdict)[0])

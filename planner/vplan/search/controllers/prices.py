@@ -13,6 +13,8 @@ EDGE = 0.4
 """An edge of the policy graph that is encoded and loaded."""
 FORMULA = 200
 """Starting a solver."""
+FREE_STEPS = 30
+"""For each start on a map, so many steps of runs are free: any strategy must take some such."""
 MOST_PAIRS = 250_000
 """More pairs than this are validated a set at a time, so they cost no more."""
 
