@@ -9,16 +9,12 @@ from verdicts import MODES, check_pddl, check_random_pddl
 
 import vplan
 
-GUIDED = {"listed_transitions": 0, "nearby_moves": 0}
-FORGETTING = GUIDED | {
-    "policy_states": -1,
-    "plain_pairs": 0,
-    "plain_pairs_a_rule": 0,
-}
+GUIDED = {"listed_transitions": 0, "listing_share": 1e-9, "nearby_moves": 0}
+PARTIAL = GUIDED | {"induced_states": 0, "induced_states_an_entry": 0, "plain_pairs": 0}
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, GUIDED, FORGETTING], ids=["listed", "guided", "forgetting"]
+    "settings", [{}, GUIDED, PARTIAL], ids=["listed", "guided", "partial states"]
 )
 def test_random_pddl(settings, pddl, low_thresholds):
     low_thresholds(settings)
@@ -26,7 +22,7 @@ def test_random_pddl(settings, pddl, low_thresholds):
 
 
 def random_roads(seed):
-    """One-way roads, flat tyres and spares: dead ends, exclusive atoms, and trails to forget."""
+    """One-way roads, flat tyres and spares: dead ends, exclusive atoms, and trails."""
     rng = random.Random(seed)
     places = range(rng.randint(4, 8))
     roads = {
@@ -84,7 +80,7 @@ ROADS = """(:predicates (at ?a) (r ?a ?b) (s ?a ?b) (spare ?a) (flat) (carried))
 (:action mend :precondition (carried) :effect (and (not (carried)) (not (flat))))"""
 
 
-@pytest.mark.parametrize("settings", [GUIDED, FORGETTING], ids=["guided", "forgetting"])
+@pytest.mark.parametrize("settings", [GUIDED, PARTIAL], ids=["guided", "partial states"])
 def test_dead_ends_are_learnt_soundly(settings, pddl, low_thresholds):
     low_thresholds(settings)
     statuses = Counter()

@@ -12,8 +12,7 @@ from vplan.search.states.dead_ends import move_cost
 from vplan.search.states.policy import Entry, Policy
 from vplan.space.facts import fact_name
 from vplan.space.interface import STOP
-
-STATES_AN_ENTRY = 8
+from vplan.thresholds import thresholds
 
 
 def induced(context: Context, action_in: Callable[[int], str], limit: float) -> Plan | None:
@@ -48,8 +47,8 @@ def plan_for(context: Context, policy: Policy) -> Plan:
     explored = context.explored
     task = explored.space.task
     entries = [e for e in policy.entries() if e.action != STOP or explored.goal == "known"]
-    limit: float = STATES_AN_ENTRY * (len(policy) + len(explored.initial)) + 2000
-    limit = limit / move_cost(explored) if task else math.inf
+    allowed = thresholds().induced_states_an_entry * (len(policy) + len(explored.initial))
+    limit = (thresholds().induced_states + allowed) / move_cost(explored) if task else math.inf
     plan = induced(context, action_in, limit)
     if plan is not None and (task is None or len(plan.rules) <= len(entries)):
         return plan

@@ -22,9 +22,6 @@ from vplan.thresholds import thresholds
 
 Answer = Winning | Policy | Lost
 
-LISTING_SHARE = 0.1
-MANY_ACTIONS = 10_000
-SMALL_SCHEMAS = 1 / 8
 REPORT_EVERY = 20_000
 
 
@@ -79,10 +76,10 @@ class StateSearch(Strategy):
         record.measure(method="heuristic search with learnt dead ends")
         if task is not None and self.context.options.strong:
             task = reductions.without_idlers(task)
-        if task is not None and len(task.actions) > MANY_ACTIONS:
+        if task is not None and len(task.actions) > thresholds().many_actions:
             self._turns.add(self._try_small_schemas(task), 4)
         self._turns.add(self._grow_whole(task), 1)
-        self._turns.add(listing, LISTING_SHARE)
+        self._turns.add(listing, thresholds().listing_share)
         while (found := (yield from self._turns.next_result())) is None:
             pass
         return found
@@ -118,7 +115,7 @@ class StateSearch(Strategy):
 
     def _try_small_schemas(self, task: Task) -> Work[Policy | None]:
         """The first dead end suggests that what was left out is more than a shortcut."""
-        growth = self._growth_for(reductions.with_small_schemas(task, SMALL_SCHEMAS))
+        growth = self._growth_for(reductions.with_small_schemas(task, thresholds().small_schemas))
         found = yield from until(growth.run(), lambda _: bool(growth.moves.dead))
         return found if isinstance(found, Policy) else None
 

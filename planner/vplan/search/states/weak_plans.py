@@ -14,8 +14,6 @@ from vplan.search.states.regression import PartialState
 from vplan.search.states.turns import Work
 from vplan.thresholds import thresholds
 
-PATIENCE = 30
-
 GUIDANCES = (
     Guidance(additive=True, look_ahead=True, wary=True),
     Guidance(wide=True),
@@ -64,7 +62,7 @@ class WeakPlanner:
             search = min(searches, key=lambda search: search.stuck)
             if next(turns) % 5 == 0:
                 search = searches[0]
-            elif search.stuck >= PATIENCE * started:
+            elif search.stuck >= thresholds().patience * started:
                 lap, place = divmod(started, len(guidances))
                 search = Greedy(moves, self._policy, guidances[place], start, None, lap * started)
                 searches[len(guidances) :] = [search]
