@@ -11,6 +11,7 @@ from pysat.solvers import Solver
 import vplan
 from vplan import graphs
 from vplan.graphs import hamiltonian
+from vplan.sat.footprint import Footprint
 
 VARIABLES = 5
 KINDS = ("acyclic", "reachable", "unreachable", "eventually_reachable")
@@ -192,3 +193,13 @@ def test_two_small_cycles_are_no_tour():
     model = [data["lit"] for u, v, data in graph.edges(data=True) if u[0] == v[0]]
     with pytest.raises(vplan.VplanError, match="no Hamiltonian cycle"):
         hamiltonian.decode(graph, model)
+
+
+def test_tuned_ve_is_refused_by_the_clauses_that_it_really_makes(monkeypatch):
+    monkeypatch.setattr("vplan.sat.footprint.CADICAL", Footprint(2**30 // 30_000, 0))
+    options = {"encoder": "ve", "constraint": "acyclicity", "ram_limit": "1G"}
+    assert vplan.solve("emptycorner", "25-1", **options).plan
+    for label, extra in ("25-1", {"as_published": True, "solver": "cadical"}), ("12-2", {}):
+        result = vplan.solve("emptymiddle", label, **options, **extra)
+        assert result.status.exit_code == 22
+        assert "clauses" in result.reason and "the encoder 'propagator' fits" in result.reason

@@ -22,6 +22,9 @@ from vplan.sat.constraints import (
 )
 from vplan.thresholds import thresholds
 
+_BEST_SHARING = 32
+"""With more triangles than this for each clause that fits, tuned ve is not even tried."""
+
 _SIZES = {"tc": closure.size, "tr": tree_reduction.size, "explicit": explicit.size}
 
 
@@ -38,6 +41,9 @@ class Encoding:
 
     `holder` says what the clauses cost where they are going. `ram` is then the bytes that they
     need, and over `limit` they are refused with `OutOfRamError`.
+
+    If many edges have `shared` literals, tuned ve makes far fewer clauses than the bound says. It
+    is then refused only while it is written, once it has really grown too large.
     """
 
     def __init__(
@@ -46,8 +52,10 @@ class Encoding:
         method: Method,
         limit: float = math.inf,
         holder: footprint.Footprint = footprint.FLAT,
+        shared: bool = False,
     ) -> None:
         self._constraint, self._limit, self._holder = constraint, limit, holder
+        self._shared = shared and not method.as_published
         self._elimination: Elimination | None = None
         self.method = self._settle(method)
         clauses, variables = self._predict()
@@ -58,8 +66,16 @@ class Encoding:
         elif found and not self.method.as_published:
             holder = footprint.Footprint(*map(max, holder, footprint.CIRCUIT))
         self.ram = clauses * holder.clause + variables * holder.variable
-        if self.ram > limit:
-            raise OutOfRamError(self._refusal())
+        # A way costs one clause in acyclicity, and two and a variable in reachability.
+        self._way_ram = holder.clause
+        if self.method.via == "reachability":
+            self._way_ram = 2 * holder.clause + holder.variable
+        cut_short = found is not None and not found.complete
+        if cut_short or (self.ram > limit and not (found and self._shared)):
+            size = f"{clauses:,} clauses ({show_bytes(self.ram)})"
+            if self._shared and cut_short:
+                raise self._refusal(f"to go through over {clauses:,} paths")
+            raise self._refusal(f"{'over' if cut_short else 'about'} {size}")
 
     def _settle(self, method: Method) -> Method:
         """Only ``auto`` chooses by the RAM, so a named encoder gives one formula everywhere."""
@@ -74,7 +90,8 @@ class Encoding:
         if method.encoder in ("auto", "ve"):
             method = replace(method, encoder="ve")
             free = not (method.via or method.as_published)
-            self._elimination = self._eliminate(method, thin if free else fitting)
+            most = fitting * (_BEST_SHARING if self._shared else 1)
+            self._elimination = self._eliminate(method, thin if free else most)
             if free and not self._elimination.complete:
                 return self._settle(replace(method, via="acyclicity"))
         return replace(method, via=method.via or "reachability")
@@ -140,20 +157,27 @@ class Encoding:
             not isinstance(constraint, Reachable) or len(constraint.sources) == 1
         )
 
-    def _refusal(self) -> str:
-        cut_short = self._elimination is not None and not self._elimination.complete
+    def _refusal(self, need: str) -> OutOfRamError:
         advice = "no encoder fits"
         if self.method.encoder not in ("auto", "propagator"):
             with suppress(OutOfRamError):
                 other = Encoding(self._constraint, Method("auto"), self._limit, self._holder)
                 advice = f"the encoder '{other.method.encoder}' fits"
-        return (
-            f"{self.method} needs {'over' if cut_short else 'about'} {self.size.clauses:,} clauses"
-            f" ({show_bytes(self.ram)}), but the RAM limit is {show_bytes(self._limit)}; {advice}"
-        )
+        limit = show_bytes(self._limit)
+        return OutOfRamError(f"{self.method} needs {need}, but the RAM limit is {limit}; {advice}")
+
+    @property
+    def _max_ways(self) -> float:
+        return self._limit / self._way_ram
 
     def write(self, cnf: Cnf) -> None:
         """Add the constraint to a formula whose `top` covers the constraint's variables."""
+        try:
+            self._write(cnf)
+        except ve.TooManyWays:
+            raise self._refusal(f"over {int(self._max_ways):,} clauses") from None
+
+    def _write(self, cnf: Cnf) -> None:
         match constraint := self._constraint:
             case Cyclic():
                 reductions.cyclic(cnf, constraint)
@@ -172,7 +196,7 @@ class Encoding:
             if self.method.as_published:
                 ve_published.acyclic(cnf, graph, self._elimination)
             else:
-                ve.acyclic(cnf, graph, self._elimination)
+                ve.acyclic(cnf, graph, self._elimination, self._max_ways)
         elif self.method.encoder == "propagator":
             cnf.native.append(Acyclic(graph))
         elif self.method.encoder == "tc":
@@ -196,7 +220,9 @@ class Encoding:
             path = ve_published.justified_paths(cnf, graph, self._elimination)
             ve_published.reachable(cnf, path, source, target, when)
         else:
-            ve.reachable(cnf, self._elimination, reductions.demanded(cnf, constraint))
+            ve.reachable(
+                cnf, self._elimination, reductions.demanded(cnf, constraint), self._max_ways
+            )
 
     def _eventually_reachable(self, cnf: Cnf, constraint: EventuallyReachable) -> None:
         """Reachability from every reached vertex (er:1, er:2).
@@ -211,7 +237,7 @@ class Encoding:
         elif self.method.via == "acyclicity" or self._elimination is None:
             self._reachable(cnf, Reachable(graph, list(enumerate(r)), target))
         elif tuned:
-            ve.reachable(cnf, self._elimination, r)
+            ve.reachable(cnf, self._elimination, r, self._max_ways)
         else:
             path = ve_published.justified_paths(cnf, graph, self._elimination)
             ve_published.eventually_reachable(cnf, path, self._elimination, r)

@@ -45,9 +45,10 @@ class Circuit:
         tails: cython.int[::1],
         heads: cython.int[::1],
         given: cython.int[::1],
+        most: cython.double,
         out: cython.int[::1],
-    ) -> None:
-        """Put each edge's signal in `out`, or -1 if it has no way.
+    ) -> bool:
+        """Put each edge's signal, or -1, in `out`. Return False if that takes over `most` ways.
 
         `given` has for each edge a filler, then its inputs plus 1, and then 0.
         """
@@ -92,6 +93,9 @@ class Circuit:
                     edge += 1
                 for n in range(start[side], stop[side]):
                     near[earlier[n]] = -1
+            if self.end > most:
+                return False
+        return True
 
     @cython.cfunc
     @cython.inline

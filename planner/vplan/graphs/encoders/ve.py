@@ -15,6 +15,10 @@ from vplan.sat.columns import Column, Pairs, column, filled, runs, span, where
 from vplan.sat.constraints import Digraph
 
 
+class TooManyWays(Exception):
+    """The gates have more ways than the caller allowed. How many shows only as they are built."""
+
+
 class Circuit(NamedTuple):
     """Signals, numbered from 0: first the original edges' literals, and then the gates."""
 
@@ -29,7 +33,7 @@ class Circuit(NamedTuple):
     """The signal of each edge of E*, or -1 if it can never be true."""
 
 
-def _circuit(cnf: Cnf, graph: Digraph, elimination: Elimination) -> Circuit:
+def _circuit(cnf: Cnf, graph: Digraph, elimination: Elimination, max_ways: float) -> Circuit:
     """The graph's edges that are not in E* are ignored."""
     edges = elimination.edges
     numbers = edges.find(*graph.columns[:2])
@@ -38,19 +42,21 @@ def _circuit(cnf: Cnf, graph: Digraph, elimination: Elimination) -> Circuit:
     inputs = Pairs(e, e)
     check_fits(len(inputs) + len(edges), "gates")
     given = runs(filled(1, len(edges)), numbers.at(kept), inputs.numbers.plus(1))
-    most_ways = graph.size + len(inputs)
-    kernel = ways.Circuit(len(inputs), cnf.commitments.packed(inputs.left), len(edges), most_ways)
+    widest = graph.size + len(inputs)
+    kernel = ways.Circuit(len(inputs), cnf.commitments.packed(inputs.left), len(edges), widest)
     paths = filled(0, len(edges))
-    kernel.build(elimination.order, elimination.degrees, edges.left, edges.right, given, paths)
+    steps = elimination.order, elimination.degrees, edges.left, edges.right
+    if not kernel.build(*steps, given, max_ways, paths):
+        raise TooManyWays
     signals, count = kernel.size()
     circuit = Circuit(inputs.left, filled(0, signals), filled(0, count), filled(0, count), paths)
     kernel.read(circuit.counts, circuit.left, circuit.right)
     return circuit
 
 
-def acyclic(cnf: Cnf, graph: Digraph, elimination: Elimination) -> None:
+def acyclic(cnf: Cnf, graph: Digraph, elimination: Elimination, max_ways: float) -> None:
     """Every way implies its edge (acve:1, acve:3), and no edge goes both ways (acve:2)."""
-    inputs, counts, left, right, paths = _circuit(cnf, graph, elimination)
+    inputs, counts, left, right, paths = _circuit(cnf, graph, elimination, max_ways)
     literal = column(inputs + cnf.block(len(counts) - len(inputs)))
     gate, negated = literal.repeat(counts), -literal
     one, two = where(left, "==", right), where(left, "!=", right)
@@ -66,12 +72,12 @@ def acyclic(cnf: Cnf, graph: Digraph, elimination: Elimination) -> None:
     cnf.each(negated.at(clashes.left), negated.at(clashes.right))
 
 
-def reachable(cnf: Cnf, elimination: Elimination, r: Column) -> None:
+def reachable(cnf: Cnf, elimination: Elimination, r: Column, max_ways: float) -> None:
     """Each vertex with r reaches the last one: r(i) → OR over later j of (e'(i,j) ∧ r(j)).
 
     The paper's erve:1 omits r(j), so unit propagation never learns that j is lost.
     """
-    circuit = _circuit(cnf, elimination.graph, elimination)
+    circuit = _circuit(cnf, elimination.graph, elimination, max_ways)
     literal, target = _justified(cnf, circuit), elimination.order[-1]
     forward = elimination.forward_edges()
     forward = forward.at(where(circuit.paths.at(forward), ">=", 0))

@@ -18,7 +18,8 @@ def encode(
     holder = holder or footprint.of_solver(_solver(context))
     context.record.measure(vertices=formula.graph.size, edges=formula.graph.edge_count)
     with context.record.phase("encode"):
-        encoding = Encoding(formula.constraint, options.method(), options.limits.usable_ram, holder)
+        ram = options.limits.usable_ram
+        encoding = Encoding(formula.constraint, options.method(), ram, holder, shared=True)
         context.record.measure(width=encoding.size.width, method=str(encoding.method))
         encoding.write(formula.cnf)
     context.record.measure(variables=formula.cnf.top, clauses=len(formula.cnf.clauses))
