@@ -5,7 +5,7 @@ false, so neither is used.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
@@ -19,11 +19,13 @@ from unified_planning.model import (
 
 from vplan.errors import InputError, UnsupportedError
 from vplan.inputs.pddl import model as lifted
+from vplan.inputs.pddl.functions import Lookups, settle, value_of, values
 from vplan.inputs.pddl.loading import problem_of
-from vplan.space.facts import Fact, Uncertain
+from vplan.inputs.unified_effects import Effects
+from vplan.inputs.unified_terms import Scope
+from vplan.space.facts import Fact, Uncertain, fact_name
+from vplan.space.interface import Sensed
 from vplan.space.problem import Problem as OwnProblem
-
-Scope = Mapping[Any, lifted.Variable]
 
 FEATURES = frozenset(
     (
@@ -40,6 +42,21 @@ FEATURES = frozenset(
         "FORALL_EFFECTS",
         "STATIC_FLUENTS_IN_BOOLEAN_ASSIGNMENTS",
         "FLUENTS_IN_BOOLEAN_ASSIGNMENTS",
+        "OBJECT_FLUENTS",
+        "STATIC_FLUENTS_IN_OBJECT_ASSIGNMENTS",
+        "FLUENTS_IN_OBJECT_ASSIGNMENTS",
+        "SIMPLE_NUMERIC_PLANNING",
+        "GENERAL_NUMERIC_PLANNING",
+        "INT_FLUENTS",
+        "BOUNDED_TYPES",
+        "INCREASE_EFFECTS",
+        "DECREASE_EFFECTS",
+        "STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS",
+        "FLUENTS_IN_NUMERIC_ASSIGNMENTS",
+        "BOUNDED_INT_FLUENT_PARAMETERS",
+        "BOUNDED_INT_ACTION_PARAMETERS",
+        "UNDEFINED_INITIAL_SYMBOLIC",
+        "UNDEFINED_INITIAL_NUMERIC",
         "PLAN_LENGTH",
         "ACTIONS_COST",
         "STATIC_FLUENTS_IN_ACTIONS_COST",
@@ -47,7 +64,12 @@ FEATURES = frozenset(
         "REAL_NUMBERS_IN_ACTIONS_COST",
     )
 )
-"""The problem kinds that are supported. Costs are ignored."""
+"""The problem kinds that are supported. Costs are ignored.
+
+An integer needs both bounds, and a fluent without an initial value must be hidden.
+"""
+
+_INTEGER = re.compile(r"-?\d+")
 
 
 def is_problem(value: object) -> bool:
@@ -63,7 +85,7 @@ class Names:
         self.words: dict[str, str] = {}
         for thing in things:
             word = re.sub(r"[\s()=]", "_", thing.name.lower()) or "_"
-            while word in self.things:
+            while word in self.things or _INTEGER.fullmatch(word):
                 word += "_"
             self.things[word], self.words[thing.name] = thing, word
 
@@ -75,11 +97,24 @@ class Vocabulary:
         self.actions = Names(problem.actions)
         self.fluents = Names(problem.fluents)
         self.objects = Names(problem.all_objects)
+        self._make = problem.environment.expression_manager
 
     def split(self, name: str, heads: Names) -> tuple[Any, list[Any]]:
-        """The action or fluent, and the objects, in a name such as ``(move a b)``."""
-        head, *arguments = name[1:-1].split()
-        return heads.things[head], [self.objects.things[word] for word in arguments]
+        """The action or fluent, and the arguments, in a name such as ``(move a b)``."""
+        head, *words = name[1:-1].split()
+        things = [self.objects.things[w] if w in self.objects.things else int(w) for w in words]
+        return heads.things[head], self._make.auto_promote(things)
+
+    def observation(self, sensed: Sensed) -> dict[Any, Any]:
+        """The value of each fluent that was sensed."""
+        found = {}
+        for atom, true in sensed:
+            fluent, arguments = self.split(atom, self.fluents)
+            if fluent.type.is_bool_type():
+                found[fluent(*arguments)] = self._make.Bool(true)
+            elif true:
+                found[fluent(*arguments[:-1])] = arguments[-1]
+        return found
 
 
 def convert(problem: Any) -> OwnProblem:
@@ -97,131 +132,119 @@ class _Converter:
         self._problem = problem
         self._words = Vocabulary(problem)
         self._model = lifted.Model(problem.name or "problem", problem.name or "problem")
+        self._read = Effects(self._model, self._words.objects.words, self._words.fluents.words)
 
     def model(self) -> lifted.Model:
-        problem, model, words = self._problem, self._model, self._words
-        for kind in problem.user_types:  # the prefix keeps a type called "object" an ordinary one
-            model.supertypes[f":{kind.name}"] = [f":{kind.father.name}"] if kind.father else []
-        model.objects = {w: (f":{thing.type.name}",) for w, thing in words.objects.things.items()}
-        for word, fluent in words.fluents.things.items():
-            if fluent.type.is_bool_type():
-                model.predicates[word] = tuple(self._variables(fluent.signature).values())
+        problem, model, words, read = self._problem, self._model, self._words, self._read
+        for kind in problem.user_types:
+            above = read.types(kind.father, kind.name) if kind.father else ()
+            model.supertypes[read.types(kind, kind.name)[0]] = list(above)
+        for word, thing in words.objects.things.items():
+            model.objects[word] = read.types(thing.type, word)
+        fluents = self._fluents()
+        for word, fluent in fluents.items():
+            model.predicates[word] = tuple(read.variables(fluent.signature).values())
+            if not fluent.type.is_bool_type():
+                value = lifted.Variable("?value", read.types(fluent.type, fluent.name))
+                model.predicates[word] += (value,)
+                model.functions.append(word)
         model.schemas = [self._schema(*entry) for entry in words.actions.things.items()]
-        model.goal = lifted.And(tuple(self._formula(goal, {}) for goal in problem.goals))
+        model.goal = lifted.And(tuple(read.formula(goal, {}) for goal in problem.goals))
         if isinstance(problem, ContingentProblem):
             for kind, groups in (
                 ("or", problem.or_constraints),
                 ("oneof", problem.oneof_constraints),
             ):
                 model.constraints += [Uncertain(kind, [*map(self._hidden, g)]) for g in groups]
-        for fact in self._true_facts():
-            model.facts.setdefault(fact[0], {})[fact[1:]] = None
+        self._state_facts(fluents)
+        if model.functions:
+            settle(model)
         return model
 
-    def _true_facts(self) -> Iterator[Fact]:
-        problem, hidden = self._problem, self._model.open_facts
+    def _fluents(self) -> dict[str, Any]:
+        """The fluents, but for those with values that nothing reads, or only costs do."""
+        problem, fluents = self._problem, self._words.fluents.things
+        if all(fluent.type.is_bool_type() for fluent in fluents.values()):
+            return fluents
+        unused = {f for f in problem.get_unused_fluents() if not f.type.is_bool_type()}
+        perceived = [n for a in problem.actions for n in getattr(a, "observed_fluents", ())]
+        for node in (*perceived, *getattr(problem, "hidden_fluents", ())):
+            unused -= {n.fluent() for n in problem.environment.free_vars_extractor.get(node)}
+        return {word: fluent for word, fluent in fluents.items() if fluent not in unused}
+
+    def _state_facts(self, fluents: Mapping[str, Any]) -> None:
+        problem, model, members = self._problem, self._model, self._model.members()
+        hidden = {fact[:-1] if fact[0] in model.functions else fact for fact in model.open_facts}
         stated = {
-            self._fact(node): value.is_true()
+            self._fact(node): value
             for node, value in problem.explicit_initial_values.items()
-            if node.type.is_bool_type()
+            if self._words.fluents.words[node.fluent().name] in fluents
         }
-        by_default = {
-            self._words.fluents.words[fluent.name]: fluent
-            for fluent, value in problem.fluents_defaults.items()
-            if value.is_true()
-        }
-        # Reading initial_values copies the defaults into the stated values, hidden fluents' too.
-        yield from (
-            f for f, true in stated.items() if true and not (f in hidden and f[0] in by_default)
-        )
-        for word, fluent in by_default.items():
-            ranges = [
-                [self._words.objects.words[thing.name] for thing in problem.objects(parameter.type)]
-                for parameter in fluent.signature
-            ]
-            facts = ((word, *row) for row in product(*ranges))
-            yield from (fact for fact in facts if fact not in stated and fact not in hidden)
+        by_default = problem.fluents_defaults
+        for word, fluent in fluents.items():
+            default = by_default.get(fluent)
+            if default is not None and default.is_false():
+                continue
+            signature = model.predicates[word][: fluent.arity]
+            for row in product(*(values(variable, members) for variable in signature)):
+                if (term := (word, *row)) in hidden:
+                    # Reading initial_values copies the defaults into the stated values.
+                    if stated.get(term) == default:
+                        stated.pop(term, None)
+                    if word in model.functions and term not in stated:
+                        self._any_value(term, values(value_of(model, word), members))
+                elif stated.setdefault(term, default) is None:
+                    raise UnsupportedError(
+                        f"vplan does not support undefined values: {fact_name(term)} has no"
+                        " initial value, and is not declared unknown"
+                    )
+        for term, value in stated.items():
+            if not value.is_false():
+                last = () if value.is_true() else (str(self._read.term(value, {}, Lookups(model))),)
+                model.facts.setdefault(term[0], {})[term[1:] + last] = None
+
+    def _any_value(self, term: Fact, names: list[str]) -> None:
+        """A hidden fluent has exactly one value, which only the constraints narrow down."""
+        facts = [(*term, name) for name in names]
+        self._model.open_facts.update(dict.fromkeys(facts))
+        self._model.constraints.append(Uncertain("oneof", facts))
 
     def _fact(self, node: Any) -> Fact:
-        atom = self._atom(node, {})
-        return (atom.predicate, *map(str, atom.terms))
+        lookups = Lookups(self._model)
+        if node.is_fluent_exp():
+            word, terms = self._read.applied(node, {}, lookups)
+        else:
+            atom = self._read.atom(node, {}, lookups)
+            word, terms = atom.predicate, atom.terms
+        if lookups.variables or word not in self._words.fluents.things:
+            raise UnsupportedError(f"vplan does not support {node} in the initial state")
+        return (word, *map(str, terms))
 
     def _hidden(self, node: Any) -> Uncertain | Fact:
         if node.is_not() or node.is_and() or node.is_or():
             return Uncertain(node.node_type.name.lower(), [*map(self._hidden, node.args)])
+        if not node.type.is_bool_type():
+            raise InputError(f"{node} is no condition; constrain it with Equals({node}, VALUE)")
         self._model.open_facts[fact := self._fact(node)] = None
         return fact
-
-    def _variables(self, parameters: Iterable[Any]) -> dict[Any, lifted.Variable]:
-        return {p: lifted.Variable(p.name, (f":{p.type.name}",)) for p in parameters}
 
     def _schema(self, word: str, action: Any) -> lifted.Schema:
         if not isinstance(action, InstantaneousAction):
             raise UnsupportedError(f"vplan does not support a {type(action).__name__}")
-        scope = self._variables(action.parameters)
+        scope = self._read.variables(action.parameters)
         observed = action.observed_fluents if isinstance(action, SensingAction) else ()
+        clauses, needs = self._read.effects(action.effects, scope)
         return lifted.Schema(
             word,
             tuple(scope.values()),
-            lifted.And(tuple(self._formula(node, scope) for node in action.preconditions)),
-            lifted.together(
-                part for effect in action.effects for part in self._effect(effect, scope)
-            ),
-            tuple(self._atom(node, scope) for node in observed),
+            lifted.And((*(self._read.formula(n, scope) for n in action.preconditions), *needs)),
+            lifted.together(clauses),
+            tuple(self._sensed(node, scope) for node in observed),
         )
 
-    def _effect(self, effect: Any, scope: Scope) -> Iterator[lifted.Clause]:
-        own = self._variables(effect.forall)
-        scope = {**scope, **own}
-        atom, value = self._atom(effect.fluent, scope), self._formula(effect.value, scope)
-        condition = self._formula(effect.condition, scope)
-        for positive, guard in (True, value), (False, lifted.negation(value)):
-            if guard != lifted.Or():
-                write = lifted.Clause(
-                    literals=(lifted.Literal(atom.predicate, atom.terms, positive),)
-                )
-                yield from lifted.quantified(
-                    tuple(own.values()), lifted.And((condition, guard)), [write]
-                )
-
-    def _term(self, node: Any, scope: Scope) -> lifted.Term:
-        if node.is_object_exp():
-            if (word := self._words.objects.words.get(node.object().name)) is None:
-                raise InputError(f"the object {node} was not added to the problem")
-            return word
-        if not (node.is_parameter_exp() or node.is_variable_exp()):
-            raise UnsupportedError(f"vplan does not support the term {node}")
-        if (key := node.parameter() if node.is_parameter_exp() else node.variable()) not in scope:
-            raise InputError(f"the variable {node} is not bound")
-        return scope[key]
-
-    def _atom(self, node: Any, scope: Scope) -> lifted.Literal:
-        if not (node.is_fluent_exp() and node.type.is_bool_type()):
-            raise UnsupportedError(f"vplan does not support the expression {node}")
-        if (word := self._words.fluents.words.get(node.fluent().name)) is None:
-            raise InputError(f"the fluent {node.fluent().name} was not added to the problem")
-        return lifted.Literal(word, tuple(self._term(argument, scope) for argument in node.args))
-
-    def _formula(self, node: Any, scope: Scope) -> lifted.Formula:
-        if node.is_bool_constant():
-            return lifted.And() if node.is_true() else lifted.Or()
-        if node.is_equals():
-            return lifted.Literal("=", tuple(self._term(argument, scope) for argument in node.args))
-        if node.is_exists() or node.is_forall():
-            own = self._variables(node.variables())
-            body = self._formula(node.arg(0), {**scope, **own})
-            body = body if node.is_exists() else lifted.negation(body)
-            return lifted.Exists(tuple(own.values()), body, node.is_exists())
-        if not (
-            node.is_and() or node.is_or() or node.is_not() or node.is_implies() or node.is_iff()
-        ):
-            return self._atom(node, scope)
-        parts = tuple(self._formula(argument, scope) for argument in node.args)
-        opposites = tuple(map(lifted.negation, parts))
-        if node.is_not():
-            return opposites[0]
-        if node.is_implies():
-            return lifted.Or((opposites[0], parts[1]))
-        if node.is_iff():
-            return lifted.Or((lifted.And(parts), lifted.And(opposites)))
-        return lifted.And(parts) if node.is_and() else lifted.Or(parts)
+    def _sensed(self, node: Any, scope: Scope) -> lifted.Literal:
+        word, terms = self._read.applied(node, scope, lookups := Lookups(self._model))
+        if lookups.variables:
+            raise UnsupportedError(f"vplan does not support sensing the nested fluent {node}")
+        value = (value_of(self._model, word),) if word in self._model.functions else ()
+        return lifted.Literal(word, terms + value)

@@ -1,11 +1,10 @@
 """The state space of a ground task. A state is the frozenset of its true atoms, derived too."""
 
-import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import compress, count
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vplan.errors import InputError, TooLargeError
 from vplan.kernels.successors import Stepper
@@ -21,6 +20,9 @@ from vplan.space.interface import (
     true_atoms,
 )
 from vplan.space.task import Task
+
+if TYPE_CHECKING:
+    from random import Random
 
 Painter = Callable[[frozenset[Fact], frozenset[Fact]], Picture]
 """Draws a state, given the facts that never change and the state's true atoms."""
@@ -73,7 +75,7 @@ class TaskSpace(StateSpace):
     def listable(self) -> bool:
         return self.task.starts.listable
 
-    def draw_start(self, chance: random.Random) -> Atoms:
+    def draw_start(self, chance: "Random") -> Atoms:
         return self._derive(self.task.starts.draw(chance))
 
     def actions(self, state: Atoms) -> Sequence[str]:
@@ -147,7 +149,9 @@ class TaskSpace(StateSpace):
 
     @cached_property
     def _stand_in(self) -> Atoms:
-        return self.draw_start(random.Random(0))
+        from random import Random
+
+        return self.draw_start(Random(0))
 
     def read(self, report: Any, last_action: str | None, kept: Hashable) -> tuple[Observation, Any]:
         true = frozenset(map(self.spelling, true_atoms(report)))

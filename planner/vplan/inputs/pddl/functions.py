@@ -30,20 +30,27 @@ class Value(Variable):
     """It stands for the value of a term, so the other variables determine it."""
 
 
+class Total(Value):
+    """The value after all the increases that meet at a fluent. Its maker rules out clashes."""
+
+
 class Lookups:
     """The values that one atom or one assignment reads: ``(p (f))`` is p(v), given f(v)."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        self._known: dict[tuple[str, tuple[Term, ...]], Variable] = {}
         self.variables: tuple[Variable, ...] = ()
         self.literals: tuple[Literal, ...] = ()
 
     def value(self, function: str, arguments: Iterable[Term], place: Place = nowhere) -> Variable:
         """A variable for a function's value."""
-        value = value_of(self._model, function)
-        self.variables += (value,)
-        self.literals += (Literal(function, (*arguments, value), place=place),)
-        return value
+        terms = tuple(arguments)
+        if (function, terms) not in self._known:
+            value = self._known[function, terms] = value_of(self._model, function)
+            self.variables += (value,)
+            self.literals += (Literal(function, (*terms, value), place=place),)
+        return self._known[function, terms]
 
     def formula(self, literal: Formula) -> Formula:
         """The terms are defined, and the literal holds of their values."""
@@ -138,8 +145,9 @@ def _no_clashes(schema: Schema, model: Model) -> Iterator[Formula]:
     """An action does not apply where it might give one function two values at once."""
     by_function = defaultdict(list)
     for write in _writes(schema.effect, _Write(Literal("", ()), (), (), {})):
-        if write.literal.predicate in model.functions:
-            by_function[write.literal.predicate].append(write)
+        function, terms = write.literal.predicate, write.literal.terms
+        if function in model.functions and not isinstance(terms[-1], Total):
+            by_function[function].append(write)
     for writes in by_function.values():
         for first, second in combinations_with_replacement(writes, 2):
             targets = first.literal.terms[:-1]

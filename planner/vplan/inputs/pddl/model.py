@@ -16,12 +16,17 @@ def nowhere() -> tuple[None, None, None]:
     return None, None, None
 
 
-@dataclass(frozen=True, eq=False)
 class Variable:
-    """It ranges over the objects of any of its types."""
+    """It ranges over the objects of any of its types, and equals only itself."""
 
-    name: str
-    types: tuple[str, ...]
+    __slots__ = ("name", "types")
+
+    def __init__(self, name: str, types: tuple[str, ...]) -> None:
+        self.name = name
+        self.types = types
+
+    def __repr__(self) -> str:
+        return self.name
 
 
 Term = Variable | str
