@@ -111,7 +111,9 @@ def test_what_a_person_sees(cli):
     lines = cli("solve", "emptycorner", 5).stdout.splitlines()
     assert lines[0] == "Solved: a strong-cyclic plan with 1 memory state; the least possible."
     assert lines[2].split() == ["memory", "if", "do", "next"]
-    assert lines[-1].startswith("25 states")
+    assert not any("25 states" in line for line in lines)
+    for option in ["-v"], ["--encoder", "ve"]:
+        assert "25 states" in cli("solve", "emptycorner", 5, *option).stdout
     assert cli("solve", "emptycorner", 5, "-q").output == lines[0] + "\n"
     assert "validating" in cli("solve", "emptycorner", 5, "-v").stderr
 
@@ -181,10 +183,14 @@ def test_a_plan_first_and_an_honest_bound(pddl, cli):
         f"31 memory states; at least {result.lower_bound} are needed"
         in cli("solve", "d.pddl", "p.pddl").stdout
     )
-    cut_short = vplan.solve(problem, minimal=True, time_limit=4)
+    assert vplan.solve(pddl(*safe(5)), minimal=True).lower_bound == 6
+
+
+@pytest.mark.long
+def test_a_time_limit_leaves_the_best_plan_with_its_method(pddl):
+    cut_short = vplan.solve(pddl(*safe(30)), minimal=True, time_limit=4)
     assert (cut_short.status, cut_short.memory, cut_short.minimal) == ("solved", 31, False)
     assert cut_short.stats["method"].startswith("belief search")
-    assert vplan.solve(pddl(*safe(5)), minimal=True).lower_bound == 6
 
 
 def test_a_sensing_plan_has_a_rule_for_each_action_it_needs(pddl):
@@ -265,14 +271,28 @@ def test_a_wrong_plan_is_never_shown(cli, monkeypatch):
 
 def test_progress_on_a_terminal():
     terminal, device = pty.openpty()
-    command = [sys.executable, "-m", "vplan", *ENDLESS, "--time-limit", "2"]
+    command = [sys.executable, "-m", "vplan", *ENDLESS, "--time-limit", "1"]
     assert subprocess.run(command, stderr=device, stdout=subprocess.DEVNULL).returncode == 23
     assert b" s] " in os.read(terminal, 10_000)
 
 
-def test_a_small_solve_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "vplan", "solve", "comb", "11"]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert not any(
-        name in imports for name in ("networkx", "numpy", "unified_planning", "matplotlib")
-    )
+def test_a_small_solve_imports_only_what_it_uses(cli):
+    cli("generate", "comb", 11, "-o", "p.pddl", "--domain-file", "d.pddl")
+    command = [sys.executable, "-X", "importtime", "-m", "vplan", "solve", "d.pddl", "p.pddl"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "vplan.api" in imported
+    assert not imported & {"click", "matplotlib", "networkx", "numpy", "oxidd", "unified_planning"}
+    assert not imported & {
+        "vplan.bench",
+        "vplan.explain",
+        "vplan.graphs.api",
+        "vplan.inputs.python",
+    }
+
+
+def test_an_unsolvable_verdict_is_explained_unless_quiet(cli):
+    words = "solve", "escape", 3, "--semantics", "strong"
+    explanation = json.loads(cli(*words, "--json").stdout)["explanation"]
+    assert explanation and "\n".join(explanation) in cli(*words).stdout
+    assert json.loads(cli(*words, "--json", "-q").stdout)["explanation"] == []
