@@ -142,7 +142,7 @@ def test_annealing_takes_the_same_course_compiled_or_not(low_thresholds):
     assert direct.solve(dock, prefer="steps", memory=2).stats["steps"]["mean"] == 12
 
 
-@pytest.mark.parametrize("size", [4, 9, 14, 19, 30, 47])
+@pytest.mark.parametrize("size", [4, 14, 16, 17, 23, 30, 47])
 @pytest.mark.parametrize("seed", [0, 1])
 def test_by_default_nobody_wanders_in_an_empty_room(size, seed):
     result = direct.solve(vplan.load("emptycorner", size), seed=seed)

@@ -9,6 +9,7 @@ from vplan.plans.rule import Matcher
 from vplan.plans.validation import Graph, Pair, walked_graph
 from vplan.plans.walk import TooManyPairs, Walk
 from vplan.search.shared.context import Context
+from vplan.search.shared.result import NO_FORMULA
 from vplan.space.interface import StateSpace
 from vplan.thresholds import thresholds
 
@@ -27,6 +28,8 @@ def publish_if_shorter(context: Context, plan: Plan) -> None:
     old, reason = result.stats["steps"], result.reason
     new = steps["mean"], *_size(plan)
     if not (old and old["exact"] and steps["exact"]) or new < (old["mean"], *_size(result.plan)):
+        # The method and the formula stay those that gave the first plan.
+        context.record.measure(**{key: result.stats[key] for key in (*NO_FORMULA, "method")})
         context.record.solved(plan, steps)
         context.record.update(reason=reason)
 

@@ -4,9 +4,10 @@ The search is among controllers on a model of the problem, from all the starts o
 What it finds is only a candidate until the validator accepts it.
 """
 
+from vplan.kernels.chains import NEVER
 from vplan.plans.plan import Plan
 from vplan.search.shared.context import Context
-from vplan.search.steps.climbing import Climber
+from vplan.search.steps.climbing import NOISE, Climber
 from vplan.search.steps.measuring import publish_if_shorter
 from vplan.search.steps.model import MAX_VERTICES, Model, sample_starts
 from vplan.thresholds import thresholds
@@ -40,17 +41,24 @@ def drafted(context: Context, candidate: Plan) -> Plan | None:
     return shorter if shorter and context.validate(shorter) else None
 
 
+def _reactive(context: Context, plan: Plan) -> bool:
+    """Whether the table has just one entry for each of what are usually few observations."""
+    return plan.memory == 1 and context.explored.space.observe != "all"
+
+
 def _by_sample(context: Context, plan: Plan) -> bool:
     """Without memory, a few starts meet about all that a controller decides."""
     space = context.explored.space
     many = space.listable() and space.count_starts() > thresholds().quick_starts
-    return many and plan.memory == 1 and space.observe != "all"
+    return many and _reactive(context, plan)
 
 
 def _quick(context: Context, plan: Plan) -> Plan | None:
     """Climb to the nearest best controller, unless even running the plan is too much work."""
     space, limits = context.explored.space, thresholds()
     budget = limits.quick_moves + context.explored.transitions // 8
+    if reactive := _reactive(context, plan):  # enough for each move of each start
+        budget += 20 * min(space.count_starts(), limits.quick_starts)
     if sampled := _by_sample(context, plan):
         budget += space.count_starts() // 2
     elif not context.checked or not 0 < context.checked[1].pairs <= budget / 4:
@@ -72,9 +80,10 @@ def _quick(context: Context, plan: Plan) -> Plan | None:
     if space.observe == "all":
         climber.follow_the_guide()
     climber.descend(work)
-    if not climber.mean < before * (1 - limits.steps_gain):
+    if before == NEVER or not (reactive or climber.mean < before * (1 - limits.steps_gain)):
         return None
     climber.tidy(work // 4)
     shorter = context.plan_from_table(model.table(climber.decisions()))
     # More rules must pay for themselves: twice as many, half the actions.
-    return shorter if len(shorter.rules) * climber.mean <= len(plan.rules) * before else None
+    better = len(shorter.rules) * climber.mean < len(plan.rules) * before * (1 - NOISE)
+    return shorter if better else None
