@@ -35,8 +35,6 @@ class Thresholds(NamedTuple):
     """With more choice variables, paths seldom meet one entry twice, and the masks only cost."""
 
     # Controllers
-    narrow_choices: int = 250
-    """With little memory and at most this many (observation, action) pairs, size is cheap."""
     sampled_starts: int = 24
     """A candidate is run from this many starts first, since most fail from one of them."""
     run_steps: int = 25_000
@@ -60,7 +58,7 @@ class Thresholds(NamedTuple):
 
     # Beliefs
     listed_starts: int = 100
-    """With more initial states than this, BDDs repay the time that it takes to load them."""
+    """With this many more initial states than open atoms, BDDs repay the time to load them."""
     guide_transitions: int = 40_000
     """Up to this size the distances may be true ones; beyond it they come from relaxed plans."""
     shortest_work: int = 400
@@ -123,6 +121,8 @@ class Thresholds(NamedTuple):
     """The most atoms in a BDD. Its operations recurse once a level, on a stack of fixed size."""
     diagram_nodes: int = 2**25
     """The most BDD nodes, which is about a gigabyte. Only those in use take RAM."""
+    model_nodes: int = 5000
+    """A condition with a larger BDD is on its way to an exponential one, so BDDs are given up."""
     relation_nodes: int = 1000
     """An action's relation is kept in pieces of this size, for the whole may be exponential."""
 

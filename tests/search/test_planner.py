@@ -5,7 +5,7 @@ from verdicts import check_least_memory
 
 PATHS = {
     "default": {},
-    "stalling": {"first_effort": 5, "shrinking_effort": 5, "narrow_choices": 0},
+    "stalling": {"first_effort": 5, "shrinking_effort": 5},
 }
 
 

@@ -42,9 +42,12 @@ def _check_hidden(
     """Pair by pair if the pairs are few, and otherwise a set at a time."""
     limits, starts = thresholds(), space.count_starts()
     budget = limits.walked_pairs + limits.walked_pairs_an_atom * len(task.starts.open_atoms)
-    if space.listable() and starts * plan.memory <= budget:
+    # An agent whose sensors are always on mostly goes round among the states that it may start in.
+    if space.listable() and (starts * plan.memory <= budget or task.observable):
         with suppress(TooManyPairs, TooLargeError):
-            return Walk(space, plan, matcher, show_cycle).run(budget + 4 * starts)
+            return Walk(space, plan, matcher, show_cycle).run(
+                budget + 4 * starts * min(plan.memory, 4)
+            )
     if len(task.starts.open_atoms) <= limits.diagram_atoms:
         from vplan.plans.symbolic_walk import SymbolicWalk
         from vplan.space.symbolic.diagrams import enough_nodes

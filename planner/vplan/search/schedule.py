@@ -27,7 +27,7 @@ def belief_searches(context: Context) -> list[Entry]:
     space = context.explored.space
     if space.task is None:
         return [LISTED_BELIEFS]
-    if space.count_starts() <= thresholds().listed_starts:
+    if space.count_starts() - len(space.task.starts.open_atoms) <= thresholds().listed_starts:
         return [LISTED_BELIEFS, SYMBOLIC_BELIEFS]
     return [SYMBOLIC_BELIEFS, LISTED_BELIEFS] if space.listable() else [SYMBOLIC_BELIEFS]
 

@@ -125,23 +125,24 @@ def _models(part: _Translation, atoms: int, solver: bool) -> Iterator[Model]:
             part.exactly_one(group)
     free = [atom for atom in range(1, atoms + 1) if atom not in group_of]
     # A clause with a negated branch atom is satisfied, and is skipped, until that atom is chosen.
-    woken_by: dict[int, list[tuple[Model, frozenset[int], Model]]] = defaultdict(list)
+    woken_by: dict[int, list[tuple[frozenset[int], frozenset[int], Model]]] = defaultdict(list)
     for clause in part.clauses:
-        needed = tuple(-literal for literal in clause if -literal in group_of)
+        needed = frozenset(-literal for literal in clause if -literal in group_of)
         escapes = frozenset(literal for literal in clause if literal in group_of)
         rest = tuple(literal for literal in clause if abs(literal) not in group_of)
-        woken_by[needed[0] if needed else 0].append((needed, escapes, rest))
+        woken_by[min(needed, default=0)].append((needed, escapes, rest))
     solved: dict[tuple[Model, ...], list[Model]] = {}
     for choice in product(*branched):
-        left = tuple(
+        woken = [
             rest
             for atom in (0, *choice)
             for needed, escapes, rest in woken_by.get(atom, ())
-            if escapes.isdisjoint(choice) and all(other in choice for other in needed)
-        )
+            if needed.issubset(choice) and escapes.isdisjoint(choice)
+        ]
+        left = tuple(woken)
         if left not in solved:
             solved[left] = _solve(left, free, solver)
-        yield from (choice + model for model in solved[left])
+        yield from map(choice.__add__, solved[left])
 
 
 def _solve(clauses: Sequence[Model], atoms: list[int], solver: bool) -> list[Model]:

@@ -12,7 +12,7 @@ import vplan
 
 BELIEFS = {"formula_first": 0, "shrinking_effort": 0, "first_effort": 10**7}
 UNGUIDED = BELIEFS | {"guide_transitions": 0, "shortest_work": 0}
-SYMBOLIC = {"listed_starts": 0, "few_starts": 0, "starts_an_atom": 0, "atoms_by_hand": 0}
+SYMBOLIC = {"listed_starts": -1000, "few_starts": 0, "starts_an_atom": 0, "atoms_by_hand": 0}
 PATHS = {
     "listed": BELIEFS,
     "listed-unguided": UNGUIDED,
@@ -142,6 +142,6 @@ def test_a_blind_agent_first_makes_sure_where_it_is(pddl):
 
 def test_running_out_of_nodes(pddl, low_thresholds):
     """Another strategy gets its turn if there is one. Otherwise it is a lack of RAM."""
-    low_thresholds({"diagram_nodes": 100, "listed_starts": 0})
+    low_thresholds({"diagram_nodes": 100, "listed_starts": -1000})
     assert vplan.solve(pddl(BRIDGES, bridges(8))).status == "solved"
     assert vplan.solve(pddl(BRIDGES, bridges(40))).status == "out-of-ram"

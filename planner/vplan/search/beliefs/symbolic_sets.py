@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_
 from random import Random
 
 from vplan.search.beliefs.sets import Sets, Split
@@ -10,6 +11,7 @@ from vplan.search.shared.strategy import Effort
 from vplan.space.conditions import Atoms, Condition, atoms_read
 from vplan.space.effects import parts
 from vplan.space.explored import Explored
+from vplan.space.facts import conjuncts, facts_in
 from vplan.space.interface import Sensed
 from vplan.space.symbolic.diagrams import Bdd
 from vplan.space.symbolic.space import States, symbolic
@@ -63,7 +65,7 @@ class SymbolicSets(Sets):
     def after(self, states: States, action: str, heirs: bool = False) -> Split:
         transition = self._space.transition(action, states.known)
         hidden = transition.image(states.hidden, heirs)
-        self._pay(2 + (hidden.node_count() / 20 if transition.changes_hidden else 0))
+        self._pay(2 + (transition.pieces and transition.pieces * hidden.node_count() / 20))
         return self._split(States(transition.known_after(states.known), hidden), action)
 
     def sources(self, states: States, action: str, seen: int | None, to: States) -> States:
@@ -141,32 +143,35 @@ class SymbolicSets(Sets):
         if transition.changes_hidden:
             region &= self._sensible
         region &= ~transition.sources(region, failing)
-        self._pay(3 + (nodes := region.node_count()) / 20)
+        self._pay(3 + (1 + transition.pieces) * (nodes := region.node_count()) / 20)
         return states.hidden if nodes > thresholds().region_nodes else region | states.hidden
 
     def _showing(self, action: str, seen: int, known: Atoms) -> Bdd:
-        """The states in which an action leads to an observation."""
+        """The sensible states in which an action leads to an observation."""
         (true, sensed), holds = self.explored.observations[seen], self._variables.holds
         tests = [
             (holds(test, known), value)
             for (_, test), (_, value) in zip(self._task.actions[action].senses, sensed, strict=True)
         ]
         tests += [(holds(((a,), (), ()), known), n in true) for n, a in self._space.watched.items()]
-        return self._variables.diagrams.all_of([t if value else ~t for t, value in tests])
+        return reduce(and_, (test if value else ~test for test, value in tests), self._sensible)
 
     @cached_property
     def _sensible(self) -> Bdd:
-        """The states with at most one atom of each long ``oneof`` that conditional effects read.
+        """The states with at most one atom of each long ``oneof`` that effects or rules read.
 
-        What such effects do to a robot in three places at once is of no use, and takes a huge BDD.
+        What they make of a robot in three places at once is of no use, and takes a huge BDD.
         """
         effects = (action.effect for action in self._task.actions.values())
         read = {
             atom for effect in effects for guard, *_ in parts(effect) for atom in atoms_read(guard)
         }
+        read |= self._variables.read_by_rules
         now, diagrams, limits = self._variables.now, self._variables.diagrams, []
-        for part in self._task.starts.parts:
-            atoms = [now[atom] for atom in part.atoms.values() if atom in read and atom in now]
+        starts = self._task.starts
+        for constraint in conjuncts(starts.constraints):
+            mentioned = {starts.open_atoms.get(fact, -1) for fact in facts_in(constraint)}
+            atoms = [now[atom] for atom in mentioned & read if atom in now]
             if len(atoms) > 3:
                 none, one = diagrams.none_and_one(atoms)
                 limits += [none | one] if _within(self._space.starts.hidden, none | one) else []

@@ -15,7 +15,7 @@ from vplan.errors import OutOfRamError, TooLargeError
 from vplan.space.facts import Fact, Uncertain, distinct_parts
 from vplan.thresholds import thresholds
 
-__all__ = ["Bdd", "Diagrams", "enough_nodes"]
+__all__ = ["Bdd", "Diagrams", "bottom_up", "enough_nodes", "level"]
 
 _BYTES_A_NODE = 32
 
@@ -48,17 +48,17 @@ class Diagrams:
             self._tidy_at = max(2**20, 2 * self._manager.approx_num_inner_nodes())
 
     def all_of(self, parts: Iterable[Bdd]) -> Bdd:
-        """The conjunction, from the bottom up: each step then only adds nodes on top."""
-        return reduce(and_, _bottom_up(parts), self.true)
+        """The conjunction."""
+        return reduce(and_, bottom_up(parts), self.true)
 
     def any_of(self, parts: Iterable[Bdd]) -> Bdd:
         """The disjunction."""
-        return reduce(or_, _bottom_up(parts), self.false)
+        return reduce(or_, bottom_up(parts), self.false)
 
     def none_and_one(self, parts: Iterable[Bdd]) -> tuple[Bdd, Bdd]:
         """That none of the parts holds, and that exactly one does."""
         none, one = self.true, self.false
-        for part in _bottom_up(parts):
+        for part in bottom_up(parts):
             none, one = ~part & none, part.ite(none, one)
         return none, one
 
@@ -92,7 +92,8 @@ def level(function: Bdd) -> int:
     return 2**31 if top is None else top
 
 
-def _bottom_up(parts: Iterable[Bdd]) -> list[Bdd]:
+def bottom_up(parts: Iterable[Bdd]) -> list[Bdd]:
+    """The order in which to combine BDDs: each step then mostly adds nodes on top."""
     return sorted(parts, key=level, reverse=True)
 
 
@@ -104,7 +105,7 @@ def _manager() -> BCDDManager:
     unset = "OXIDD_STACK_SIZE" not in os.environ  # its default is 1 GB, for a thread that idles
     os.environ.setdefault("OXIDD_STACK_SIZE", str(2**23))
     try:
-        return BCDDManager(nodes, min(nodes, 2**17), 1)
+        return BCDDManager(nodes, min(nodes, 2**18), 1)
     finally:
         if unset:
             os.environ.pop("OXIDD_STACK_SIZE", None)

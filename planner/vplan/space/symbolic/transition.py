@@ -29,8 +29,8 @@ class Transition:
         self._deletes = self._deleted.keys() - variables.hidden
         values = {}
         for atom in variables.hidden.intersection((*self._added, *self._deleted)):
-            stays = variables.now[atom] & ~diagrams.any_of(self._deleted.get(atom, ()))
-            value = diagrams.any_of([*self._added.get(atom, ()), stays])
+            stays = variables.now[atom] & ~variables.any_of(self._deleted.get(atom, ()))
+            value = variables.any_of([*self._added.get(atom, ()), stays])
             if value != variables.now[atom]:
                 values[atom] = value
         self.changes_hidden = bool(values)
@@ -45,6 +45,8 @@ class Transition:
             if self._relation[-1].node_count() > thresholds().relation_nodes:
                 self._relation.append(diagrams.true)
             self._relation[-1] &= variables.then[atom].equiv(values[atom])
+        self.pieces = len(self._relation) if self.changes_hidden else 0
+        """How many passes over a set an image takes."""
 
     def _gather(self, effect: Effect, guard: Bdd, known: Atoms) -> None:
         """Note under which guards each atom is added and deleted."""

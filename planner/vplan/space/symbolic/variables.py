@@ -1,14 +1,14 @@
 """A task's hidden atoms as BDD variables, and its conditions as BDDs over them."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from vplan.errors import TooLargeError
 from vplan.space.conditions import Atoms, Condition, atoms_read
 from vplan.space.effects import Effect, parts
 from vplan.space.facts import Fact
-from vplan.space.symbolic.diagrams import Bdd, Diagrams
+from vplan.space.symbolic.diagrams import Bdd, Diagrams, bottom_up
 from vplan.space.symbolic.order import hidden_order
 from vplan.space.task import Task
 from vplan.thresholds import thresholds
@@ -98,9 +98,22 @@ class Variables:
                 elif (atom in known) != wanted:
                     return diagrams.false
         for part in disjunctions:
-            some = diagrams.any_of([self._holds(o, known, derived) for o in part.options])
+            some = self.any_of([self._holds(o, known, derived) for o in part.options])
             needs.append(some if part.positive else ~some)
-        return needs[0] if len(needs) == 1 else diagrams.all_of(needs)
+        return ~self.any_of([~need for need in needs])
+
+    def modest(self, function: Bdd) -> Bdd:
+        """A part of the model, unless it is exploding. No operation on BDDs can be interrupted."""
+        if function.node_count() > thresholds().model_nodes + 4 * len(self.hidden):
+            raise TooLargeError("the problem's conditions are too tangled for sets of states")
+        return function
+
+    def any_of(self, options: Iterable[Bdd]) -> Bdd:
+        """A disjunction that stays modest."""
+        result = self.diagrams.false
+        for number, option in enumerate(bottom_up(options)):
+            result = self.modest(result | option) if number else option
+        return result
 
     def _derivation(self, known: Atoms) -> dict[int, Bdd]:
         """Where each derived atom holds: the least fixpoint of the rules, stratum by stratum."""
@@ -111,8 +124,10 @@ class Variables:
                 before = None
                 while before != values and (recursive or before is None):
                     before = dict(values)
+                    bodies = defaultdict(list)
                     for body, head in rules.entries:
-                        values[head] |= self._holds(body, known, values)
+                        bodies[head].append(self._holds(body, known, values))
+                    values.update((head, self.any_of(found)) for head, found in bodies.items())
             self._derivations[known] = values
         return self._derivations[known]
 
