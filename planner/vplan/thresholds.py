@@ -24,6 +24,8 @@ class Thresholds(NamedTuple):
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
     shrinking_effort: int = 20_000
     """Shrinking a plan costs what finding it did, or this much if that is more."""
+    hopeless_gap: int = 6
+    """A bound so many times below a plan's memory tells nothing, and is not worth raising."""
 
     # Encoding
     thin: int = 30

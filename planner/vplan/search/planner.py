@@ -105,8 +105,15 @@ class Planner:
             effort.left = max(effort.left, 0) + budget / 2
             while not self._settled():
                 memory = int(self._upper) - 1 if downwards else self._lower
-                if not self._turn(FORMULA, memory, effort):
+                if self._idle(memory) or not self._turn(FORMULA, memory, effort):
                     break
+
+    def _idle(self, memory: int) -> bool:
+        """Whether a bound is past the small ones and still far from a plan that will do."""
+        limits, plan = thresholds(), self._record.result.plan
+        if plan is None or self._options.minimal:
+            return False
+        return limits.formula_first < memory < plan.memory / limits.hopeless_gap
 
     def _settled(self) -> bool:
         """Whether the memory is proved least, or the question of ``--memory`` is answered."""

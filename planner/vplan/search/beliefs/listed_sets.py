@@ -31,6 +31,7 @@ class ListedSets(Sets):
 
     def __init__(self, explored: Explored, effort: Effort) -> None:
         super().__init__(explored, effort)
+        self._allowed: dict[int, frozenset[str]] = {}
         self._lacks: dict[int, int] = {}
         self._paid_for = explored.transitions
 
@@ -53,7 +54,10 @@ class ListedSets(Sets):
 
     def allows(self, states: Listed, action: str) -> bool:
         self._pay(len(states))
-        return all(self.explored.arrivals(state, action) for state in states)
+        for state in states.difference(self._allowed):
+            self._allowed[state] = frozenset(self.explored.actions(state))
+            self._pay(len(self._allowed[state]))
+        return all(action in self._allowed[state] for state in states)
 
     def after(self, states: Listed, action: str, heirs: bool = False) -> Split:
         arrivals, most = self.explored.arrivals, 1 if heirs else None
@@ -95,7 +99,7 @@ class ListedSets(Sets):
 
     def shortfall(self, states: Listed) -> float:
         self._pay(len(states))
-        for state in states - self._lacks.keys():
+        for state in states.difference(self._lacks):
             self._lacks[state] = self._parts_lacked(state)
         return sum(map(self._lacks.__getitem__, states)) / len(states)
 
