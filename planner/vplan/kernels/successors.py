@@ -127,8 +127,21 @@ def changes(effect: tuple, state: Any, thin_out: Any) -> list:
             options.extend(changes(branch, state, thin_out))
         if len(result) * len(options) > 32:
             result, options = thin_out(result, options)
-        result = [(so_far[0] + new[0], so_far[1] + new[1]) for so_far in result for new in options]
+        if len(result) > 1 or result[0][0] or result[0][1]:
+            options = [(old[0] + new[0], old[1] + new[1]) for old in result for new in options]
+        result = options
     return result
+
+
+@cython.cfunc
+def _changed(state: frozenset, adds: tuple, deletes: tuple) -> frozenset:
+    if not deletes:
+        return state.union(adds) if adds else state
+    if len(state) + len(deletes) > 12:
+        return state.difference(deletes).union(adds)
+    atoms: list = [atom for atom in state if atom not in deletes]  # one new set instead of two
+    atoms.extend(adds)
+    return frozenset(atoms)
 
 
 @cython.cclass
@@ -171,6 +184,5 @@ class Stepper:
         basic = state - self._derived if self._derived else state
         change: tuple
         for change in changes(action[1], state, self._thin_out):
-            after = basic.difference(change[1]) if change[1] else basic
-            found.append(self.derive(after.union(change[0]) if change[0] else after))
+            found.append(self.derive(_changed(basic, change[0], change[1])))
         return found if len(found) == 1 else list(dict.fromkeys(found))

@@ -68,10 +68,13 @@ class Numbering:
         mask: cython.ulonglong = 0xFFFFFFFF
         golden: cython.ulonglong = 0x9E3779B1
         mixed: cython.ulonglong = 0
+        value: cython.ulonglong = 0
         for cell in range(width):
-            mixed = ((mixed ^ (mixed >> 15)) + rows[row * width + cell] + 1) & mask
-            mixed = (mixed * golden) & mask
-        slot: cython.Py_ssize_t = mixed >> (32 - self._bits)
+            value = rows[row * width + cell]
+            mixed = (mixed ^ (mixed >> 15)) + (value >> 2 if cell == width - 1 else value) + 1
+            mixed = ((mixed & mask) * golden) & mask
+        # Rows that differ only in their last two bits lie side by side, which suits the cache.
+        slot: cython.Py_ssize_t = (mixed >> (32 - self._bits)) ^ (value & 3)
         while self._slots[slot] >= 0:
             start: cython.Py_ssize_t = self._slots[slot] * width
             cell = 0
