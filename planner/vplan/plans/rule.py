@@ -34,16 +34,18 @@ class Matcher:
     def __init__(self, rules: Sequence[Rule], space: StateSpace | None = None) -> None:
         self.rules = [respell(rule, space) for rule in rules] if space else list(rules)
         self._tests: dict[int, tuple[frozenset[str], frozenset[str]]] = {}
-        self._filed: dict[tuple[int, str | None], list[int]] = defaultdict(list)
+        self._filed: dict[tuple[int, object], list[int]] = defaultdict(list)
         self._answers: dict[tuple[int, Observation], int | None] = {}
         counts = Counter(atom for rule in self.rules for atom in rule.when)
         constant = {atom for atom in counts if space and space.always_true(atom)}
+        uses = Counter[object](counts)
+        uses.update(signal for rule in self.rules for signal in rule.sensed.items())
         for number, rule in enumerate(self.rules):
             true = frozenset(atom for atom, value in rule.when.items() if value) - constant
             false = frozenset(atom for atom, value in rule.when.items() if not value)
             if false.isdisjoint(constant):
                 self._tests[number] = true, false
-                rarest = min(true, key=counts.__getitem__, default=None)
+                rarest = min((*true, *rule.sensed.items()), key=uses.__getitem__, default=None)
                 self._filed[rule.memory, rarest].append(number)
 
     def first(self, memory: int, observation: Observation) -> int | None:
@@ -56,7 +58,8 @@ class Matcher:
 
     def _search(self, memory: int, observation: Observation) -> int | None:
         seen, sensed = observation[0], set(observation[1])
-        candidates = [n for atom in (None, *seen) for n in self._filed.get((memory, atom), ())]
+        keys = (None, *seen, *sensed)
+        candidates = [number for key in keys for number in self._filed.get((memory, key), ())]
         for number in sorted(candidates):
             true, false = self._tests[number]
             if (

@@ -1,5 +1,6 @@
 """Check a plan by running it on every (state, memory) pair that it can reach."""
 
+import sys
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -14,7 +15,7 @@ from vplan.space.interface import NOTHING_SENSED, STOP, State, StateSpace
 
 
 class TooManyPairs(Exception):
-    """The walk has passed its budget."""
+    """The walk has passed its budget of pairs, or twenty times as many transitions."""
 
 
 class Walk:
@@ -38,9 +39,10 @@ class Walk:
         space, pairs, forget, heads = self._space, self._pairs, self._forget, self._heads
         first, rules, note_end = self._matcher.first, self._matcher.rules, self._first.append
         ends_at_goal = self._plan.goal == "reached"
+        most_heads = sys.maxsize if budget is None else 20 * budget
         numbers = dict(zip(pairs, range(len(pairs)), strict=True))
         for number, (state, memory, sensed) in enumerate(pairs):
-            if number == budget:
+            if number == budget or len(heads) > most_heads:
                 raise TooManyPairs
             if ends_at_goal and space.is_goal(state):
                 note_end(len(heads))
