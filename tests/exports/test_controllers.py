@@ -268,3 +268,19 @@ def test_an_invalid_plan_is_not_exported(cli):
         vplan.export(vplan.load("comb", 3), plan, "comb.h")
     assert cli("export", "comb", 3, "plan.json", "-o", "comb.txt").exit_code == 2
     assert list(Path().iterdir()) == [Path("plan.json")]
+
+
+def test_a_drn_models_observations_are_read_as_the_plan_reads_them():
+    Path("m.drn").write_text(
+        "@type: POMDP\n@parameters\n\n@reward_models\n\n@nr_states\n3\n@nr_choices\n3\n@model\n"
+        "state 0 {4} init\n\taction up\n\t\t1 : 1\nstate 1 {5}\n\taction on\n\t\t2 : 1\n"
+        "state 2 {6} goal\n\taction on\n\t\t2 : 1\n"
+    )
+    problem = vplan.load("m.drn", property='Pmax=? [F "goal"]')
+    direct.solve(problem).plan.save("m.json")
+    vplan.export(problem, "m.json", "m.py")
+    controller, plan = runpy.run_path("m.py")["Controller"](), Plan.load("m.json", problem)
+    for stepper, error in (controller, ValueError), (plan, vplan.InputError):
+        with pytest.raises(error, match="in no observation"):
+            stepper.step(7)
+        assert [stepper.step(4), stepper.step({"obs": 5})] == ["up", "on"]

@@ -14,6 +14,8 @@ from vplan.plans.validator import check
 from vplan.space.interface import State, StateSpace
 from vplan.space.problem import Problem, default_goal
 
+_GLANCES = 5
+"""So many random executions are compared first, since a branching plan may be slow to walk."""
 _INSTEAD = "so it is no sequence of actions; export it as .py or .h"
 
 
@@ -22,15 +24,19 @@ def sequence(problem: Problem, space: StateSpace, plan: Plan) -> str:
 
     Where executions end as they enter the goal, a longer one may have to be taken.
     """
+    player, chance = Player(space, plan), random.Random(0)
+    some = [_execution(player, [space.draw_start(chance)], chance) for _ in range(_GLANCES)]
+    actions = max(some, key=len)
+    for other in some:
+        if not _starts_with(actions, other):
+            raise UnsupportedError(f"{_parting(actions, other)}, {_INSTEAD}")
     if plan.semantics != "strong" and not check(space, replace(plan, semantics="strong"), False):
         raise UnsupportedError(f"the plan may loop until it is lucky, {_INSTEAD}")
-    player = Player(space, plan)
-    actions = _execution(player, [space.draw_start(random.Random(0))])
     while True:
         alone = replace(Plan(**sequence_file.fields(actions, problem)), observe=plan.observe)
         if verdict := check(space, replace(alone, goal=plan.goal)):
             break
-        other = _execution(player, failing_states(verdict))
+        other = _execution(player, failing_states(verdict), chance)
         if plan.goal == "reached" and len(other) > len(actions) and _starts_with(other, actions):
             actions = other
         else:
@@ -44,14 +50,14 @@ def sequence(problem: Problem, space: StateSpace, plan: Plan) -> str:
     raise UnsupportedError("an action has a name that a .plan file cannot hold; export .py or .h")
 
 
-def _execution(player: Player, states: Sequence[State]) -> list[str]:
+def _execution(player: Player, states: Sequence[State], chance: random.Random) -> list[str]:
     """The plan's actions from the first state, passing through the others as far as it can."""
     pair: Pair = states[0], 0, ()
     actions: list[str] = []
     while not isinstance(following := player.following(pair), str):
         actions.append(player.action(pair))
         wanted = states[len(actions) : len(actions) + 1]
-        pair = next((other for other in following if other[0] in wanted), following[0])
+        pair = chance.choice([other for other in following if other[0] in wanted] or following)
     return actions
 
 

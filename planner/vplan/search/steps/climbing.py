@@ -10,7 +10,7 @@ from vplan.search.steps.model import Decisions, Model
 
 NOISE = 1e-5
 """Two means that differ by a smaller share than this count as equal."""
-_ATTEMPT = 150
+_ATTEMPT = 400
 """What an attempt costs besides its vertices, in the kernel's steps."""
 _PENALTY = 2
 """While annealing, an execution that is trapped counts as this many times the mean."""
