@@ -1,15 +1,17 @@
 """vplan's speed, as whole processes from PDDL files. Prints Markdown for docs/benchmarks.md.
 
-Run it on an idle machine: ``make benchmark``, or name some of the parts below.
+Run it on an idle machine: ``make benchmark``, or name some of the parts below. The part "ve"
+needs ``--earlier``, the executable of the release to compare with.
 """
 
+import compileall
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
@@ -18,6 +20,7 @@ import cells
 import click
 
 import vplan
+import vplan_domains
 from vplan.bench.suites import read_suite
 from vplan.space.explored import Explored
 from vplan.space.problem import space_of
@@ -41,6 +44,11 @@ OTHER_SIZES = (
 )
 SMALL = ("comb 11-2", "comb 11-3", "emptymiddle 15-2", "roomchain 6-2", "roomchain 6-3")
 TENFOLD = (("comb", 300, 3000, 3), ("emptycorner", 95, 300, 1), ("roomchain", 60, 600, 3))
+VE_FAMILIES = ("emptycorner", "emptymiddle", "roomchain")
+VPLAN = (sys.executable, "-m", "vplan")
+CLINGO = (sys.executable, "-m", "clingo")
+STEADY_SECONDS = 3
+"""A command that takes longer varies so little that it is run only once."""
 
 Generate = Callable[[str, int], tuple[str, str]]
 
@@ -51,18 +59,25 @@ class Timing(NamedTuple):
     output: str
 
 
-def timed(command: list[str], repeats: int) -> Timing:
+class Settings(NamedTuple):
+    repeats: int
+    earlier: str | None
+
+
+def timed(command: Sequence[str], repeats: int) -> Timing:
     """The middle one of several runs."""
     timings = []
     for _ in range(repeats):
         start = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-m", *command], stdout=subprocess.PIPE) as process:
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             assert process.stdout is not None
             output = process.stdout.read().decode()
             peak = os.wait4(process.pid, 0)[2].ru_maxrss
         megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
         timings.append(Timing(time.perf_counter() - start, megabytes, output))
-    return sorted(timings)[repeats // 2]
+        if timings[0].seconds > STEADY_SECONDS:
+            break
+    return sorted(timings)[len(timings) // 2]
 
 
 def write_pddl(row: str, generate: Generate = vplan.generate) -> str:
@@ -73,9 +88,11 @@ def write_pddl(row: str, generate: Generate = vplan.generate) -> str:
     return memory
 
 
-def solve(memory: str, repeats: int, *options: str) -> tuple[Timing, dict[str, Any]]:
+def solve(
+    memory: str, repeats: int, *options: str, program: Sequence[str] = VPLAN
+) -> tuple[Timing, dict[str, Any]]:
     """Run vplan on the current files."""
-    command = ["vplan", "solve", "d.pddl", "p.pddl", "--memory", memory, "--json", *options]
+    command = [*program, "solve", "d.pddl", "p.pddl", "--memory", memory, "--json", *options]
     timing = timed(command, repeats)
     return timing, json.loads(timing.output)
 
@@ -132,7 +149,7 @@ def against_clingo(rows: tuple[str, ...], repeats: int) -> None:
         memory = write_pddl(row)
         # In a process of its own, or its memory would count towards every later child's peak.
         subprocess.run([sys.executable, __file__, "facts"], check=True)
-        theirs = timed(["clingo", "-q", "-c", f"k={memory}", str(BASELINE), "facts.lp"], repeats)
+        theirs = timed([*CLINGO, "-q", "-c", f"k={memory}", str(BASELINE), "facts.lp"], repeats)
         columns: list[object] = []
         for generate, found in zip((vplan.generate, cells.generate), ratios, strict=True):
             ours, result = solve(write_pddl(row, generate), repeats)
@@ -142,7 +159,35 @@ def against_clingo(rows: tuple[str, ...], repeats: int) -> None:
             columns += ours.seconds, found[-1], round(result["stats"]["peak_ram"] / 2**20)
         line(row, theirs.seconds, *columns)
     means = [f"{geometric_mean(found):.2f}" for found in ratios]
-    print(f"\nGeometric mean of the ratios: {means[0]}, and {means[1]} by cells.\n")
+    print(f"\nGeometric mean of the ratios: {means[0]}, and {means[1]} by cells.")
+    print(f"Worst ratio: {max(*ratios[0], *ratios[1]):.2f}.\n")
+
+
+def against_earlier(settings: Settings) -> None:
+    """``--encoder ve`` on the paper's rows, beside an earlier release."""
+    if settings.earlier is None:
+        print("Skipped: give --earlier.\n")
+        return
+    encoding = ("encoding then (s)", "encoding now (s)", "times as fast")
+    line("row", "then (s)", "now (s)", "ratio", *encoding, header=True)
+    ratios, gains = [], []
+    for row in read_suite("table1", "strong-cyclic").rows:
+        if row.domain in VE_FAMILIES:
+            memory = write_pddl(row.name)
+            (then, old), (now, new) = (
+                solve(memory, settings.repeats, "--encoder", "ve", program=program)
+                for program in ([settings.earlier], VPLAN)
+            )
+            assert old["status"] == new["status"], row.name
+            before, after = (result["stats"]["seconds"]["encode"] for result in (old, new))
+            ratios.append(now.seconds / then.seconds)
+            gains.append(before / after)
+            encodings = f"{before:.3f}", f"{after:.3f}", f"{gains[-1]:.1f}"
+            line(row.name, then.seconds, now.seconds, ratios[-1], *encodings)
+    print(
+        f"\nGeometric means: {geometric_mean(ratios):.2f} of the time (at worst {max(ratios):.2f}),"
+    )
+    print(f"and encoding {geometric_mean(gains):.1f} times as fast (at worst {min(gains):.1f}).\n")
 
 
 def scaling(repeats: int) -> None:
@@ -156,27 +201,35 @@ def scaling(repeats: int) -> None:
     print()
 
 
-PARTS: dict[str, Callable[[int], None]] = {
-    "paper": paper,
-    "clingo": lambda repeats: against_clingo(LARGE, repeats),
-    "other-sizes": lambda repeats: against_clingo(OTHER_SIZES, repeats),
-    "small": lambda repeats: against_clingo(SMALL, repeats),
-    "scaling": scaling,
+PARTS: dict[str, Callable[[Settings], None]] = {
+    "paper": lambda settings: paper(settings.repeats),
+    "ve": against_earlier,
+    "clingo": lambda settings: against_clingo(LARGE, settings.repeats),
+    "other-sizes": lambda settings: against_clingo(OTHER_SIZES, settings.repeats),
+    "small": lambda settings: against_clingo(SMALL, 2 * settings.repeats + 1),
+    "scaling": lambda settings: scaling(settings.repeats),
 }
 
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice([*PARTS, "facts"]))
-@click.option("--repeats", default=3, help="Runs of each command; the median counts.")
-def main(parts: tuple[str, ...], repeats: int) -> None:
+@click.option("--repeats", default=3, help="Runs of each short command; the median counts.")
+@click.option(
+    "--earlier",
+    type=click.Path(exists=True, dir_okay=False, executable=True, resolve_path=True),
+    help="The vplan executable of an earlier release.",
+)
+def main(parts: tuple[str, ...], repeats: int, earlier: str | None) -> None:
     if parts == ("facts",):
         Path("facts.lp").write_text("".join(facts()))
         return
+    for package in vplan, vplan_domains:  # as pip has done for clingo and for any installed release
+        compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for part in parts or PARTS:
             print(f"## {part}\n")
-            PARTS[part](repeats)
+            PARTS[part](Settings(repeats, earlier))
 
 
 if __name__ == "__main__":
