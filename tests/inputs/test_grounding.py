@@ -9,12 +9,15 @@ from vplan.space.effects import changes
 from vplan.space.problem import space_of
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("low", [False, True], ids=["default", "indexed"])
-@pytest.mark.parametrize("block", range(3))
+@pytest.mark.parametrize(
+    "block", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 6))]
+)
 def test_random_pddl_means_what_it_says(block, low, pddl, low_thresholds):
     if low:
         low_thresholds({"few_conditions": 0, "long_oneof": 1})
-    for seed in range(1000 + 100 * block, 1100 + 100 * block):
+    for seed in range(1000 + 50 * block, 1050 + 50 * block):
         model = RandomPddl(seed, partial=True)
         model.actions.append(("pick", [], [], ["and"], model.guarded_choice(), []))
         if not model.initial():

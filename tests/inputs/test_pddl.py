@@ -307,7 +307,8 @@ def test_the_limit_on_file_size(pddl, monkeypatch):
         pddl(*GOOD)
 
 
-def test_mutated_pddl_gives_a_result_or_a_clean_error(pddl):
+@pytest.mark.parametrize("seeds", [200, pytest.param(1500, marks=pytest.mark.long)])
+def test_mutated_pddl_gives_a_result_or_a_clean_error(pddl, seeds):
     endings = Counter()
     extras = [
         "(",
@@ -324,7 +325,7 @@ def test_mutated_pddl_gives_a_result_or_a_clean_error(pddl):
         "(either)",
         "unknown",
     ]
-    for seed in range(1500):
+    for seed in range(seeds):
         rng = random.Random(seed)
         texts = list(RandomPddl(seed % 40, partial=seed % 2).texts())
         which = rng.choice([0, 0, 1])
@@ -342,4 +343,4 @@ def test_mutated_pddl_gives_a_result_or_a_clean_error(pddl):
         except (vplan.InputError, vplan.UnsupportedError) as error:
             assert error.file and error.line and error.column, seed
             endings["refused"] += 1
-    assert endings["refused"] > 300 < endings["solved"] + endings["unsolvable"]
+    assert endings["refused"] > seeds // 5 < endings["solved"] + endings["unsolvable"]

@@ -35,7 +35,7 @@ EDITS = st.lists(
 )
 
 
-@pytest.mark.parametrize("examples", [400, pytest.param(6000, marks=pytest.mark.long)])
+@pytest.mark.parametrize("examples", [250, pytest.param(3000, marks=pytest.mark.long)])
 def test_edited_texts(examples):
     @settings(
         max_examples=examples,

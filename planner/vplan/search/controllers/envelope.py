@@ -11,6 +11,7 @@ has several outcomes, the envelope becomes the whole space instead.
 
 import math
 from collections.abc import Collection
+from functools import cached_property
 
 from vplan.plans.plan import Plan
 from vplan.search.controllers import prices
@@ -56,10 +57,13 @@ class Envelope(Strategy):
             listed = len(self._listing.situations) if self._listing else 0
             self.context.record.measure(states=max(listed, len(self._explored.states)))
 
-    @property
-    def _branching(self) -> int:
-        """A guess at the actions in a state."""
-        return len(self._explored.actions(next(iter(self._inside))))
+    @cached_property
+    def _branching(self) -> float:
+        """A guess at the transitions out of a state."""
+        explored, state = self._explored, next(iter(self._inside))
+        actions = explored.actions(state)
+        some = [len(explored.successors(state, action)) for action in actions[:8]]
+        return len(actions) * sum(some) / max(1, len(some))
 
     def _consider_the_whole(self, memory: int, effort: Effort) -> None:
         """List the space, as far as the rounds so far have earned and the effort allows."""
@@ -91,7 +95,7 @@ class Envelope(Strategy):
         context, inside, size = self.context, self._inside, len(self._inside)
         if self._known is None or self._known[0] != size:
             price = prices.ENCODED * prices.weight(self._explored)
-            prices.afford(effort, size * self._branching * price)
+            prices.afford(effort, size * len(self._explored.actions(next(iter(inside)))) * price)
             with context.record.phase("explore"):
                 self._known = size, self._arena(inside)
         arena = self._known[1]
