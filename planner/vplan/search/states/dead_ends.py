@@ -62,10 +62,11 @@ class SafeMoves:
         return len(undone.difference(*(adds for adds, _ in changes)) & self.explored.states[state])
 
     def _changes(self, action: str) -> tuple[Atoms, Atoms]:
+        """What an action may add, and what it deletes however its choices fall."""
         if action not in self._changed:
             assert self.task is not None
             found = self.task.actions[action]
-            deletes = frozenset(atom for *_, gone in parts(found.effect) for atom in gone)
+            deletes = frozenset(atom for _, sure, _, gone in parts(found.effect) if sure for atom in gone)
             self._changed[action] = found.adds(), deletes
         return self._changed[action]
 
