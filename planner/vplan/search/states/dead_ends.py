@@ -66,7 +66,9 @@ class SafeMoves:
         if action not in self._changed:
             assert self.task is not None
             found = self.task.actions[action]
-            deletes = frozenset(atom for _, sure, _, gone in parts(found.effect) if sure for atom in gone)
+            deletes = frozenset(
+                atom for _, sure, _, gone in parts(found.effect) if sure for atom in gone
+            )
             self._changed[action] = found.adds(), deletes
         return self._changed[action]
 

@@ -80,22 +80,23 @@ class WeakPlanner:
     def _shortest(self, start: int, budget: float) -> Work[WeakPlan | None]:
         """Breadth-first search, for so many moves.
 
-        The last move is one that opens the fewest gaps, and if possible one that the policy knows.
+        If it can be, the last move is one that the policy makes elsewhere, since its gaps are
+        likely to be as easy to fill as they were there. Then the fewest gaps decide.
         """
         moves, policy = self._moves, self._policy
         came_from: CameFrom = {start: None}
         queue = [start]
         for state in queue:
-            joining: dict[tuple[int, bool], tuple[str, int]] = {}
+            joining: dict[tuple[bool, int], tuple[str, int]] = {}
             for action in moves.actions(state):
                 outcomes = [n for n in moves.outcomes(state, action) if n not in came_from]
                 if ends := list(filter(policy.settles, outcomes)):
-                    price = len(outcomes) - len(ends), action not in policy.used
+                    price = action not in policy.used, len(outcomes) - len(ends)
                     joining.setdefault(price, (action, ends[0]))
                 else:
                     came_from.update(dict.fromkeys(outcomes, (state, action)))
                     queue += outcomes
-                if (budget := budget - 1) <= 0 or (0, False) in joining:
+                if (budget := budget - 1) <= 0 or (False, 0) in joining:
                     break
             if joining:
                 action, end = joining[min(joining)]
