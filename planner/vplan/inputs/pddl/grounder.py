@@ -1,5 +1,6 @@
 """From a model to a ground task. What never changes is compiled away."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -174,6 +175,7 @@ class _Grounder:
 
     def _actions(self) -> dict[str, Action]:
         actions: dict[str, Action] = {}
+        uses = Counter(schema.name for schema in self._model.schemas)
         for schema in self._model.schemas:
             with _naming(f"the action '{schema.name}'", schema.place):
                 table, preconditions = self._ground.solve(
@@ -185,7 +187,7 @@ class _Grounder:
                     )
                 effects = self._ground.effects(schema.effect, table)
             names = self._objects.texts(schema.name, table.rows)
-            if actions and not actions.keys().isdisjoint(names):
+            if uses[schema.name] > 1 and not actions.keys().isdisjoint(names):
                 twice = next(name for name in names if name in actions)
                 raise InputError(f"the action {twice} is defined twice", *schema.place())
             parts = zip(preconditions, effects, self._senses(schema, table), strict=True)

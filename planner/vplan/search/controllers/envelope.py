@@ -39,7 +39,7 @@ class Envelope(Strategy):
         self._listing: Listing | None = None
         self._quotient: Quotient | None = None
         self._is_whole = False
-        self._known: tuple[int, Arena] | None = None
+        self._known: tuple[tuple[int, int], Arena] | None = None
         self._widen(thresholds().envelope_states)
 
     def search(self, memory: int, effort: Effort) -> Plan | Bound:
@@ -87,17 +87,16 @@ class Envelope(Strategy):
             effort.left -= (explored.transitions - before) * price
             if states is not None:
                 self._inside, self._is_whole = dict.fromkeys(states), True
-                self._known = None
                 self._trial.steps = math.inf
 
     def _round(self, memory: int, effort: Effort) -> Plan | int | None:
         """A plan, None for a proof that there is none, or else the work that the round took."""
         context, inside, size = self.context, self._inside, len(self._inside)
-        if self._known is None or self._known[0] != size:
+        if self._known is None or self._known[0] != self._extent():
             price = prices.ENCODED * prices.weight(self._explored)
             prices.afford(effort, size * len(self._explored.actions(next(iter(inside)))) * price)
             with context.record.phase("explore"):
-                self._known = size, self._arena(inside)
+                self._known = self._extent(), self._arena(inside)
         arena = self._known[1]
         with Candidates(context, arena, memory, effort, f"{size:,} states", False) as candidates:
             if (table := candidates.next()) is None:
@@ -110,11 +109,15 @@ class Envelope(Strategy):
         for failure in outcome:
             if len(failure.vertices) <= max(shortest, thresholds().envelope_states):
                 inside.update(failure.states())
-        assert len(inside) > size, "a model failed inside the envelope"
+        assert self._extent() > self._known[0], "a model failed inside the envelope"
         self._rounds += 1
         if self._rounds >= thresholds().patient_rounds:
             self._widen(2 * size)
         return thresholds().round_work + candidates.edges // 2
+
+    def _extent(self) -> tuple[int, int]:
+        """The states inside and the starts that are known. A failure adds to one or the other."""
+        return len(self._inside), len(self._trial.starts)
 
     def _widen(self, size: int) -> None:
         """Add the nearest states, until the envelope has that size or is closed."""
