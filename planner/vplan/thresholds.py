@@ -22,8 +22,8 @@ class Thresholds(NamedTuple):
     """The part of a turn for a strategy that seldom wins on the kind of problem at hand."""
     effort_an_atom: int = 100
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
-    shrinking_effort: int = 20_000
-    """Shrinking a plan costs what finding it did, or this much if that is more."""
+    shrinking_effort: int = 36_000
+    """Shrinking a plan gets half the effort that finding it took, or this much if that is more."""
     hopeless_gap: int = 6
     """A bound so many times below a plan's memory tells nothing, and is not worth raising."""
 
@@ -63,7 +63,7 @@ class Thresholds(NamedTuple):
     """With this many more initial states than open atoms, BDDs repay the time to load them."""
     guide_transitions: int = 40_000
     """Up to this size the distances may be true ones; beyond it they come from relaxed plans."""
-    shortest_work: int = 400
+    shortest_work: int = 3000
     """Breadth-first search gets this many moves, divided by the size of the belief."""
     queue_patience: int = 12
     """An order of search that has just made progress keeps the turn for this many moves."""
@@ -72,7 +72,7 @@ class Thresholds(NamedTuple):
     region_nodes: int = 5000
     """A weakest precondition with a larger BDD gives way to the belief, which implies it."""
     second_opinion: int = 12_000
-    """A plan that took less effort gets rivals in the other styles, for twice as much each."""
+    """A plan that took less effort gets rivals in the other styles, each with twice its effort."""
     merge_tries: int = 8
     """A memory state is tried against this many that decide alike, so that merging stays linear."""
     small_machine: int = 150

@@ -89,7 +89,7 @@ class Planner:
 
     def _shrink(self) -> None:
         """One round on a smaller plan, or as many as it takes to answer what was asked."""
-        budget = max(self._spent, thresholds().shrinking_effort) + self._extra(FORMULA)
+        budget = max(self._spent / 2, thresholds().shrinking_effort) + self._extra(FORMULA)
         while not self._settled():
             if self._record.result.plan and not self._options.minimal:
                 with suppress(OutOfRamError, TooLargeError):

@@ -84,7 +84,11 @@ class ListedSets(Sets):
         return len(states)
 
     def pick(self, states: Listed, last: bool = False) -> int:
-        return max(states) if last else min(states)
+        end, found = max if last else min, self.explored.states
+        if self.explored.space.task is None:
+            return end(states)
+        self._pay(2 * len(states))  # the numbers go by discovery, which is no fixed order
+        return end(states, key=lambda state: sorted(found[state]))
 
     def draw(self, states: Listed, chance: Random) -> int:
         return chance.choice(sorted(s for s in states if not self.explored.is_goal(s)) or [*states])

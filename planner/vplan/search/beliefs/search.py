@@ -84,7 +84,7 @@ class BeliefSearch(Strategy):
             plans = self._plans(first.machine(self._report))
             spent = before - effort.left
             for rival in others if self._turns == 1 and spent < limits.second_opinion else ():
-                beliefs.sets.effort = Effort(2 * spent)
+                beliefs.sets.effort = Effort(max(2 * spent, limits.second_opinion / 2))
                 with suppress(Stalled):
                     plans += self._plans(rival.machine(self._report))
             for plan in sorted(plans, key=self._size):
