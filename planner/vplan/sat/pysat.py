@@ -3,10 +3,11 @@
 import random
 from collections import deque
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
+from pysat.solvers import Cadical195, SolverNames, pysolvers
 from pysat.solvers import Solver as Backend
-from pysat.solvers import SolverNames
 
 from vplan.errors import OptionError, TooLargeError, did_you_mean
 from vplan.sat.cnf import Clause, Clauses
@@ -46,11 +47,14 @@ def _backend(name: str, phase: bool | None = None, **options: bool) -> Any:
 
 def _feed(backend: Any, blocks: Iterable[Iterable[Clause]], seed: int = 0) -> None:
     """The seed shuffles each block of clauses, for few of these solvers take a seed themselves."""
-    shuffle = random.Random(seed).shuffle
+    shuffle, add = random.Random(seed).shuffle, backend.solver.add_clause
+    # Loading is most of a run with ve, and python-sat's wrapper round this call a fifth of that.
+    if isinstance(backend.solver, Cadical195) and hasattr(pysolvers, "cadical195_add_cl"):
+        add = partial(pysolvers.cadical195_add_cl, backend.solver.cadical)
     for block in blocks:
         if seed:
             shuffle(block := list(block))
-        deque(map(backend.solver.add_clause, block), maxlen=0)
+        deque(map(add, block), maxlen=0)
 
 
 class PySat(Solver):
