@@ -193,7 +193,8 @@ def test_countless_starts_give_a_sampled_mean(pddl):
     lamps = [f"l{n}" for n in range(40)]
     problem = pddl(
         """(:predicates (on ?l)) (:action look :parameters (?l) :observe (on ?l))
-        (:action switch :parameters (?l) :precondition (not (on ?l)) :effect (on ?l))""",
+        (:action switch :parameters (?l) :precondition (not (on ?l)) :effect (on ?l))
+        (:action force :parameters (?l) :effect (on ?l))""",
         f"(:objects {' '.join(lamps)}) (:init {' '.join(f'(unknown (on {x}))' for x in lamps)})"
         "(:goal (forall (?l) (on ?l)))",
     )
@@ -206,6 +207,9 @@ def test_countless_starts_give_a_sampled_mean(pddl):
     assert (steps["exact"], steps["worst"], steps["runs"] >= 5) == (False, None, True)
     assert steps["mean"] == pytest.approx(60, abs=5)
     assert "actions on average, going by" in summary(context.record.result)
+    Path("blind.plan").write_text("".join(f"(force {lamp})" for lamp in lamps))
+    publish(context, context.validated(Plan.load("blind.plan", problem)))
+    assert summary(context.record.result).startswith("It takes 40 actions.")
 
 
 @pytest.mark.long

@@ -64,6 +64,12 @@ def _exact(graph: Graph) -> dict[str, Any] | None:
     return {"mean": round(mean, 4), "worst": worst, "exact": True, "runs": None}
 
 
+def _blind(space: StateSpace, plan: Plan) -> bool:
+    """Whether the rules read only what follows from the actions, so that all runs are alike."""
+    own = space.observe == "tracked" and space.task is not None and not space.task.observable
+    return plan.goal == "known" and not any(r.sensed or (r.when and not own) for r in plan.rules)
+
+
 def _sampled(space: StateSpace, plan: Plan, steps: int) -> dict[str, Any]:
     from random import Random
 
@@ -72,6 +78,7 @@ def _sampled(space: StateSpace, plan: Plan, steps: int) -> dict[str, Any]:
     player, chance = Player(space, plan), Random(0)
     known: dict[Pair, list[Pair] | str] = {}
     runs = total = 0
+    blind = _blind(space, plan)
     certain = space.count_starts() == 1
     # A step that was taken before is only a look-up, and one in a state of many atoms costs more.
     price = 1 + len(space.draw_start(chance)) // 100 if space.task else 1
@@ -86,7 +93,7 @@ def _sampled(space: StateSpace, plan: Plan, steps: int) -> dict[str, Any]:
             pair, total = chance.choice(following), total + 1
         else:
             return {"mean": None, "worst": None, "exact": False, "runs": runs}
-        if certain:
+        if certain or blind:
             return {"mean": float(total), "worst": total, "exact": True, "runs": None}
         runs += 1
     return {"mean": round(total / runs, 4), "worst": None, "exact": False, "runs": runs}
