@@ -30,6 +30,18 @@ def shell(command, site):
     return subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
 
 
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def test_the_plan_file_shown_is_valid():
+    domain, instance, *_ = (body for kind, body in blocks(ROOT / "docs/pddl.md") if kind == "pddl")
+    for name, text in ("d.pddl", domain), ("p.pddl", instance):
+        Path(name).write_text(text)
+    Path("shown.json").write_text(dict(blocks(ROOT / "docs/formats.md"))["json"])
+    assert vplan.validate(vplan.load("d.pddl", "p.pddl"), "shown.json")
+
+
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if "```console" in p.read_text() or "```python" in p.read_text()],
@@ -37,14 +49,11 @@ def shell(command, site):
 )
 def test_the_examples(page, tmp_path):
     site, script = tmp_path / "site", ""
-    for language, body in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+    for language, body in blocks(page):
         if name := re.match(r"(?:[#;]|//) (\S+\.\w+)\n", body):
             Path(name[1]).write_text(body)
         elif language == "python":
             script += body
-        elif language == "json":
-            Path("shown.json").write_text(body)
-            assert vplan.validate(vplan.load("doors-domain.pddl", "doors-2.pddl"), "shown.json")
         elif language == "console":
             for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", body, re.M):
                 done = shell(
@@ -76,16 +85,20 @@ def test_the_docstrings(module):
     assert (failed, tried > 0) == (0, True)
 
 
-def test_a_wheel_has_everything(tmp_path):
+@pytest.mark.long
+@pytest.mark.parametrize("kernels", ["compiled", "interpreted"])
+def test_an_install_has_everything_with_a_compiler_or_without(kernels, tmp_path):
     for part in "planner", "domains", "instances":
-        shutil.copytree(
-            ROOT / part, f"source/{part}", ignore=shutil.ignore_patterns("__pycache__", "*.so")
-        )
+        skipped = shutil.ignore_patterns("__pycache__", "*.so")
+        shutil.copytree(ROOT / part, f"source/{part}", ignore=skipped)
     for part in "pyproject.toml", "setup.py", "README.md":
         shutil.copy(ROOT / part, "source")
     sources = {path.name for path in Path("source").glob("*/**/*.*")}
-    site = tmp_path / "site"
-    assert shell(f"{PIP} install {OFFLINE} --target site ./source", site).returncode == 0
+    site, path = tmp_path / "site", "PATH=/nowhere" if kernels == "interpreted" else ""
+    assert shell(f"{path} {PIP} install {OFFLINE} --target site ./source", site).returncode == 0
     assert sources <= {path.name for path in site.rglob("*.*")}
     assert str(site) in shell("python -c 'import vplan; print(vplan.__file__)'", site).stdout
-    assert shell("python -m vplan solve comb 11-3", site).returncode == 0
+    assert kernels in shell("python -m vplan --version", site).stdout
+    for row in "comb 11-3", "emptycorner 9", "emptymiddle 7", "roomchain 3", "escape 3":
+        assert shell(f"python -m vplan solve {row}", site).returncode == 0
+        assert shell(f"python -m vplan solve {row} --encoder ve", site).returncode == 0
