@@ -290,14 +290,15 @@ MANY = f"(:objects {' '.join(f'o{n}' for n in range(40))})"
             "",
             "more outcomes than",
         ),
-        ("", " ".join(f"(unknown (on o{n}))" for n in range(40)), "more initial states than"),
-        ("", f"(or {' '.join(f'(on o{n})' for n in range(40))})", "more initial states than"),
+        ("", " ".join(f"(unknown (on o{n}))" for n in range(40)), "initial states one by one"),
+        ("", f"(or {' '.join(f'(on o{n})' for n in range(40))})", "initial states one by one"),
     ],
     ids=["actions", "outcomes", "independent-starts", "linked-starts"],
 )
 def test_stated_limits(pddl, cli, domain, init, message):
     pddl(f"{ATOMS} {domain}", f"{MANY} (:init {init}) (:goal (a))", load=False)
-    result = cli("solve", "d.pddl", "p.pddl")
+    listing = ("--encoder", "ve") if init else ()  # the default would not list the starts
+    result = cli("solve", "d.pddl", "p.pddl", *listing)
     assert (result.exit_code, message in result.stdout) == (12, True)
 
 

@@ -101,6 +101,13 @@ def file_by_rarest(entries: list, unfiled: list) -> dict:
     return filed
 
 
+@cython.cfunc
+def _joined(pieces: list) -> tuple:
+    if len(pieces) <= 1:
+        return pieces[0] if pieces else ()
+    return tuple([atom for piece in pieces for atom in piece])
+
+
 @cython.ccall
 def changes(effect: tuple, state: Any, thin_out: Any) -> list:
     """The atoms added and deleted, for each way that the choices can fall.
@@ -109,18 +116,21 @@ def changes(effect: tuple, state: Any, thin_out: Any) -> list:
     """
     if effect[2] is None and not effect[3]:
         return [(effect[0], effect[1])]
-    adds: list = []
-    deletes: list = []
-    choices: list = []
     active: list = [effect]
+    choices: list = []
+    adding: list = []
+    deleting: list = []
     part: tuple
     for part in active:
-        adds.extend(part[0])
-        deletes.extend(part[1])
-        choices.extend(part[3])
+        if part[0]:
+            adding.append(part[0])
+        if part[1]:
+            deleting.append(part[1])
         if part[2] is not None:
             collect(part[2], state, active)
-    result: list = [(tuple(adds), tuple(deletes))]
+        if part[3]:
+            choices.extend(part[3])
+    result: list = [(_joined(adding), _joined(deleting))]
     for choice in choices:
         options: list = []
         for branch in choice:
@@ -134,12 +144,13 @@ def changes(effect: tuple, state: Any, thin_out: Any) -> list:
 
 
 @cython.cfunc
-def _changed(state: frozenset, adds: tuple, deletes: tuple) -> frozenset:
-    if not deletes:
-        return state.union(adds) if adds else state
-    if len(state) + len(deletes) > 12:
-        return state.difference(deletes).union(adds)
-    atoms: list = [atom for atom in state if atom not in deletes]  # one new set instead of two
+def _changed(basic: Any, adds: tuple, deletes: tuple) -> frozenset:
+    """The basic atoms come as a list if they are few, which spares making a set or two."""
+    if type(basic) is not list:
+        after = basic.difference(deletes) if deletes else basic
+        return after.union(adds) if adds else after
+    few: list = basic
+    atoms: list = [atom for atom in few if atom not in deletes]
     atoms.extend(adds)
     return frozenset(atoms)
 
@@ -181,7 +192,11 @@ class Stepper:
         found: list = []
         if not satisfied(action[0], state):
             return found
-        basic = state - self._derived if self._derived else state
+        basic: Any
+        if len(state) <= 8:
+            basic = [atom for atom in state if atom not in self._derived]
+        else:
+            basic = state - self._derived if self._derived else state
         change: tuple
         for change in changes(action[1], state, self._thin_out):
             found.append(self.derive(_changed(basic, change[0], change[1])))

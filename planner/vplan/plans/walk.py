@@ -40,6 +40,7 @@ class Walk:
         first, rules, note_end = self._matcher.first, self._matcher.rules, self._first.append
         ends_at_goal = self._plan.goal == "reached"
         most_heads = sys.maxsize if budget is None else 20 * budget
+        sensing: dict[int, bool] = {}
         numbers = dict(zip(pairs, range(len(pairs)), strict=True))
         for number, (state, memory, sensed) in enumerate(pairs):
             if number == budget or len(heads) > most_heads:
@@ -57,7 +58,8 @@ class Walk:
                 return self._fail("stop-outside-goal", "the plan stops outside the goal", number)
             if not (outcomes := space.successors(state, action)):
                 return self._fail("inapplicable-action", f"{action} is inapplicable", number)
-            senses = space.senses(action)
+            if (senses := sensing.get(position)) is None:
+                senses = sensing[position] = space.senses(action)
             for outcome in outcomes:
                 for signal in space.sensed(action, outcome) if senses else NOTHING_SENSED:
                     pair = forget(outcome) if forget else outcome, following, signal

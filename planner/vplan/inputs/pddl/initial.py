@@ -11,6 +11,7 @@ from vplan.inputs.pddl.functions import Lookups, value_of, values
 from vplan.inputs.pddl.model import Model
 from vplan.inputs.pddl.sections import SectionReader
 from vplan.inputs.pddl.syntax import Node, Run, Source
+from vplan.inputs.pddl.tables import zipped
 from vplan.inputs.pddl.terms import UNDEFINED
 from vplan.space.facts import Fact, Uncertain, fact_name
 
@@ -100,16 +101,19 @@ class InitReader(SectionReader):
         facts = self.model.facts
         for node in self._parts(parent, "a fact"):
             if isinstance(node, tuple):
-                facts.update({name: {} for name in dict.fromkeys(node[0]) if name not in facts})
-                rows = zip(*node[1:], strict=True) if node[1:] else repeat(())
-                for name, row in zip(node[0], rows, strict=False):
-                    facts[name][row] = None
+                self._state_all(*node)
             elif node.head == "=" and self.is_function(node, 1) and node[2:] == [UNDEFINED]:
                 self.term(node, 1, {}, Lookups(self.model))
             elif fact := self._fact(node):
                 facts.setdefault(fact[0], {})[fact[1:]] = None
             else:
                 self._constraint(node)
+
+    def _state_all(self, predicates: list[str], *arguments: list[str]) -> None:
+        facts, rows = self.model.facts, zipped(arguments, len(predicates))
+        facts.update({name: {} for name in dict.fromkeys(predicates) if name not in facts})
+        for of_predicate, row in zip(map(facts.__getitem__, predicates), rows, strict=True):
+            of_predicate[row] = None
 
     def _constraint(self, node: Node) -> None:
         if node.head == "and" or not node:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from vplan.errors import InputError
@@ -125,12 +126,10 @@ class Model:
     def members(self) -> Mapping[str, list[str]]:
         """The objects of each type, those of its subtypes included."""
         result: dict[str, list[str]] = {name: [] for name in self.supertypes}
-        closures: dict[tuple[str, ...], list[str]] = {}
-        for name, types in self.objects.items():
-            if types not in closures:
-                closures[types] = self.closure(types)
-            for kind in closures[types]:
-                result.setdefault(kind, []).append(name)
+        for types, run in groupby(self.objects, self.objects.__getitem__):
+            names = list(run)
+            for kind in self.closure(types):
+                result.setdefault(kind, []).extend(names)
         return result
 
     def closure(self, types: Iterable[str]) -> list[str]:

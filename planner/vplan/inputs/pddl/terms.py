@@ -39,8 +39,9 @@ class Terms:
         names: list[tuple[int, str]] = []
         items = iter(range(start, len(node)))
         for item in items:
-            word = self.source.word(node, item, "a name")
-            if not word.startswith("-") or word[1:2].isdigit():
+            if not isinstance(word := node[item], str):
+                word = self.source.word(node, item, "a name")
+            if word[0] != "-" or word[1:2].isdigit():
                 names.append((item, word))
                 continue
             types = (word[1:],) if word != "-" else self._types(node, next(items, len(node)))

@@ -110,10 +110,11 @@ class Execution:
 
     def _bad_component(self, successors: dict[Vertex, list[Vertex]]) -> list[Vertex]:
         """A strongly connected component that has no way out or, for a strong plan, any cycle."""
-        numbers = {vertex: number for number, vertex in enumerate(successors)}
+        staying: Iterable[Vertex] = successors
         if not self._strong:  # most vertices have a way out of their own, and need no closer look
-            staying = (v for v, heads in successors.items() if all(h in numbers for h in heads))
-            numbers = {vertex: number for number, vertex in enumerate(staying)}
+            inside = set(successors).issuperset
+            staying = (vertex for vertex, heads in successors.items() if inside(heads))
+        numbers = {vertex: number for number, vertex in enumerate(staying)}
         outside = len(numbers)
         edges = [
             (n, numbers.get(head, outside), 0) for v, n in numbers.items() for head in successors[v]
