@@ -40,7 +40,6 @@ from vplan.limits import Limits, Supervisor
 from vplan.plans.plan import Plan
 from vplan.plans.unrolling import Node, unroll
 from vplan.search.shared.result import Result
-from vplan.space.interface import Sensed
 from vplan.space.problem import space_of
 from vplan.status import Status
 
@@ -146,23 +145,18 @@ def _solve_and_unroll(problem: Any, options: dict[str, Any]) -> tuple[Result, An
 
 
 def _their_plan(problem: Any, nodes: Sequence[Node]) -> Any:
-    words, expressions = Vocabulary(problem), problem.environment.expression_manager
+    words = Vocabulary(problem)
 
     def instance(name: str) -> Any:
-        action, objects = words.split(name, words.actions)
-        return ActionInstance(action, tuple(map(expressions.ObjectExp, objects)))
-
-    def observation(sensed: Sensed) -> dict[Any, Any]:
-        return {
-            expressions.FluentExp(*words.split(atom, words.fluents)): expressions.Bool(true)
-            for atom, true in sensed
-        }
+        action, arguments = words.split(name, words.actions)
+        return ActionInstance(action, tuple(arguments))
 
     if not isinstance(problem, ContingentProblem):
         return SequentialPlan([instance(node.action) for node in nodes[::-1]], problem.environment)
     made: list[_SharedNode] = []
     for action, children in nodes:
-        made.append(_SharedNode(instance(action), [(observation(s), made[n]) for s, n in children]))
+        branches = [(words.observation(sensed), made[child]) for sensed, child in children]
+        made.append(_SharedNode(instance(action), branches))
     return ContingentPlan(made[-1] if made else None, problem.environment)
 
 
