@@ -3,24 +3,13 @@
 from collections import Counter
 
 import oracle
+from direct import solve
 from random_pddl import RandomPddl
 
-import vplan
-from vplan.api import make_context
-from vplan.search.planner import Planner
-from vplan.search.shared.options import Options
-from vplan.search.shared.result import Record
 from vplan.space.problem import space_of
 
 MODES = [(s, g) for s in ("strong-cyclic", "strong") for g in ("known", "reached")]
 _TABLES = {}
-
-
-def solve(problem, **options):
-    """`vplan.solve` without its worker process, which costs more than a tiny problem does."""
-    context = make_context(vplan.load(problem), Options(**options), Record(lambda *_: None))
-    Planner(context).run()
-    return context.record.result
 
 
 def assert_works(problem, result, semantics, goal):

@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from direct import solve
 from random_hidden import as_pddl, with_dead_ends
 from random_pddl import RandomPddl
-from verdicts import MODES, solve
+from verdicts import MODES
 
 from vplan.plans.rule import Matcher
 from vplan.plans.symbolic_walk import SymbolicWalk

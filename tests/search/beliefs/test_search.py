@@ -5,8 +5,9 @@ from collections import Counter
 
 import oracle
 import pytest
+from direct import solve
 from random_hidden import as_pddl, with_dead_ends
-from verdicts import MODES, assert_works, check_least_memory, check_pddl, check_random_pddl, solve
+from verdicts import MODES, assert_works, check_least_memory, check_pddl, check_random_pddl
 
 import vplan
 

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import oracle
-from verdicts import solve
+from direct import solve
 
 import vplan
 

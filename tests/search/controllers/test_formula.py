@@ -4,7 +4,8 @@ from collections import Counter
 
 import oracle
 import pytest
-from verdicts import MODES, assert_works, check_least_memory, solve
+from direct import solve
+from verdicts import MODES, assert_works, check_least_memory
 
 NAMED = [
     {"encoder": encoder, "constraint": constraint, "as_published": published}
