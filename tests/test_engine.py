@@ -103,13 +103,24 @@ def test_statuses():
     assert solve(walk(300), timeout=0.001).status == Status.TIMEOUT
     assert solve(walk(300), {"ram_limit": "1M"}).status == Status.MEMOUT
     problem = walk()
-    problem.add_fluent("fuel", up.IntType(), default_initial_value=1)
+    problem.add_fluent("fuel", up.RealType(), default_initial_value=1)
     problem.add_goal(up.GT(problem.fluent("fuel"), 0))
     assert not vplan.engine.VplanEngine.supports(problem.kind)
     with pytest.warns(UserWarning, match="cannot establish"):
         assert solve(problem).status == Status.UNSUPPORTED_PROBLEM
-    with pytest.raises(vplan.UnsupportedError, match="INT_FLUENTS"):
+    with pytest.raises(vplan.UnsupportedError, match="REAL_FLUENTS"):
         vplan.solve(problem)
+
+
+def test_a_plan_with_integer_arguments():
+    problem = up.Problem("dial")
+    level = problem.add_fluent("level", up.IntType(0, 5), default_initial_value=0)
+    turn = up.InstantaneousAction("turn", by=up.IntType(2, 3))
+    turn.add_effect(level, level + turn.by)
+    problem.add_action(turn)
+    problem.add_goal(up.Equals(level, 5))
+    actions = solve(problem).plan.actions
+    assert sorted(action.actual_parameters[0].constant_value() for action in actions) == [2, 3]
 
 
 def test_it_declares_what_it_solves():
