@@ -15,6 +15,7 @@ from unified_planning.exceptions import (
 from unified_planning.model import ContingentProblem, SensingAction
 
 import vplan
+from vplan.inputs.unified import Vocabulary
 from vplan.space.problem import space_of
 
 SPOT = up.UserType("spot")
@@ -141,3 +142,12 @@ def test_numbers_that_are_not_finite(kind, message):
     problem.add_goal(up.Equals(problem.add_fluent("fuel", kind, default_initial_value=0), 1))
     with pytest.raises(vplan.UnsupportedError, match=message):
         vplan.load(problem)
+
+
+def test_the_names_of_a_plan_lead_back_to_the_problem():
+    problem = random_problem(0)
+    words = Vocabulary(problem)
+    assert words.split("(do1 b 0)", words.actions) == (problem.action("do1"), [SPOTS[1], 0])
+    sensed = (("(here a)", False), ("(here b)", True), ("(level a -1)", True), ("(lit c)", False))
+    told = {str(term): str(value) for term, value in words.observation(sensed).items()}
+    assert told == {"here": "b", "level(a)": "-1", "lit(c)": "false"}

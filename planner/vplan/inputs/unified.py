@@ -103,7 +103,7 @@ class Vocabulary:
         """The action or fluent, and the arguments, in a name such as ``(move a b)``."""
         head, *words = name[1:-1].split()
         things = [self.objects.things[w] if w in self.objects.things else int(w) for w in words]
-        return heads.things[head], self._make.auto_promote(things)
+        return heads.things[head], things
 
     def observation(self, sensed: Sensed) -> dict[Any, Any]:
         """The value of each fluent that was sensed."""
@@ -113,7 +113,7 @@ class Vocabulary:
             if fluent.type.is_bool_type():
                 found[fluent(*arguments)] = self._make.Bool(true)
             elif true:
-                found[fluent(*arguments[:-1])] = arguments[-1]
+                [found[fluent(*arguments[:-1])]] = self._make.auto_promote(arguments[-1])
         return found
 
 
