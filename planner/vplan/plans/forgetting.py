@@ -1,4 +1,4 @@
-"""For the validator: drop the atoms that a plan's executions can never read again.
+"""Judge a fully observable plan. As a last resort, drop the atoms that it can never read again.
 
 A plan that leaves a trail, such as spare tyres used or not, reaches exponentially many states
 that all behave alike. With deletes ignored, the rules that may still fire are a superset of those

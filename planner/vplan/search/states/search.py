@@ -1,7 +1,7 @@
 """Fully observable problems. One memory state always suffices, so no formula is needed.
 
-A small space is listed. In a larger one three things take turns: growing a policy, the same with
-few of the interchangeable objects, and going on with the list.
+A small space is listed. In a larger one these take turns: growing a policy, the same with fewer
+actions, and going on with the list.
 """
 
 import math
@@ -43,6 +43,7 @@ class StateSearch(Strategy):
                 try:
                     cost = next(self._work)
                 except StopIteration as end:
+                    assert end.value is not None, "resumed after an error"
                     self._result = end.value
                 else:
                     self._report(cost)
