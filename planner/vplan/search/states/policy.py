@@ -9,11 +9,12 @@ Once no gap is left, each outcome in each covered state is covered, and the one 
 lower rank. So it is a plan to take the covering entry of lowest rank.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from vplan.search.states.regression import PartialState, Regression
+from vplan.search.states.shelves import Shelf
 from vplan.space.conditions import Atoms
 from vplan.space.explored import Explored
 from vplan.space.interface import STOP
@@ -29,7 +30,6 @@ class Entry:
     rank: int = 0
     links: list["Link"] = field(default_factory=list)
     arrivals: dict["Link", None] = field(default_factory=dict)
-    filed_under: int | None = None
     removed: bool = False
 
 
@@ -51,11 +51,10 @@ class Policy:
         task = explored.space.task
         self._regression = Regression(task) if task else None
         self._by_witness: dict[int, Entry] = {}
-        self._filed: dict[int | None, list[Entry]] = defaultdict(list)
         self.used: set[str] = set()
         """The actions that some entry has had."""
-        self._keys: set[int] = set()
         self._often: Counter[int] = Counter()
+        self._shelf: Shelf[Entry] = Shelf(self._often)
 
     def __len__(self) -> int:
         return len(self._by_witness)
@@ -81,13 +80,7 @@ class Policy:
     def _covering(self, state: int) -> list[Entry]:
         if self._regression is None:
             return [self._by_witness[state]] if state in self._by_witness else []
-        atoms = self._explored.states[state]
-        return [
-            entry
-            for key in (None, *(self._keys & atoms))
-            for entry in self._filed[key]
-            if entry.needs.true <= atoms and entry.needs.false.isdisjoint(atoms)
-        ]
+        return self._shelf.covering(self._explored.states[state])
 
     def add(self, steps: Sequence[tuple[int, str]], end: int) -> None:
         """Make entries for states and their actions, each of which may lead to the next."""
@@ -128,15 +121,10 @@ class Policy:
         return entry
 
     def _file(self, entry: Entry) -> None:
-        """Put an entry under the atom that the fewest others need. Needs only ever grow."""
         self._by_witness[entry.witness] = entry
         self.used.add(entry.action)
         if self._regression:
-            key = min(entry.needs.true, key=self._often.__getitem__, default=None)
-            self._filed[key].append(entry)
-            entry.filed_under = key
-            if key is not None:
-                self._keys.add(key)
+            self._shelf.put(entry, entry.needs)
 
     def link(self, link: Link, target: Entry) -> None:
         """Fill a gap with an entry that covers its state."""
@@ -169,8 +157,7 @@ class Policy:
         for entry in doomed:
             entry.removed = True
             del self._by_witness[entry.witness]
-            if self._regression:
-                self._filed[entry.filed_under].remove(entry)
+            self._shelf.remove(entry, entry.needs)
             doomed += [link.source for link in entry.arrivals if link is link.source.links[0]]
             for link in (*entry.links, *entry.arrivals):
                 _unlink(link)
@@ -178,7 +165,7 @@ class Policy:
     def keep(self, entries: Iterable[Entry]) -> None:
         """Drop all other entries, and rank these in this order."""
         self._by_witness.clear()
-        self._filed.clear()
+        self._shelf = Shelf(self._often)
         for rank, entry in enumerate(entries):
             entry.rank = rank
             self._file(entry)
