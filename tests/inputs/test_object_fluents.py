@@ -79,3 +79,8 @@ def test_slips(pddl, effect, init, message):
         pddl(
             f"{DOMAIN} (:action x :effect {effect})", f"{OBJECT_LIST} (:init {init}) (:goal (won))"
         )
+
+
+def test_a_function_that_never_gets_a_value(pddl):
+    [warning] = pddl(DOMAIN, f"{OBJECT_LIST} (:init) (:goal (won))").warnings
+    assert "'prize' never gets a value" in warning

@@ -36,6 +36,13 @@ def read(
     types.check_expressions(instance_reader)
     if model.functions:
         settle(model)
+        valued = {
+            *model.facts,
+            *(entry[0] for entry in (*model.open_facts, *domain_reader.assigned)),
+        }
+        for name in model.functions:
+            if name not in valued:
+                instance.warn(f"'{name}' never gets a value, so it is undefined", of_problem.body)
     return model
 
 
