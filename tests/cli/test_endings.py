@@ -136,6 +136,7 @@ def test_the_manual_lists_every_exit_code():
     "line",
     [
         "solve comb 3",
+        "solve comb 3 --encoder ve --semantics strong",
         "solve --json d.pddl --memory 03 p.pddl -v --time-limit 5m --memory 2",
         "solve m.py -q --minimal --max-memory 4 --plan-file solve --ram-limit 1G",
     ],

@@ -15,6 +15,7 @@ from typing import Any
 _SWITCHES = {"--json": "as_json", "-q": "quiet", "-v": "verbose", "--minimal": "minimal"}
 _COUNTS = {"--memory": "memory", "--max-memory": "max_memory"}
 _TEXTS = {"--plan-file": "plan_file", "--time-limit": "time_limit", "--ram-limit": "ram_limit"}
+_CHOICES = {"--encoder": ("ve", "propagator"), "--semantics": ("strong", "strong-cyclic")}
 
 
 def launch() -> None:
@@ -41,6 +42,8 @@ def plain_solve(words: Sequence[str]) -> tuple[list[str], dict[str, Any]] | None
             return None
         elif word in _TEXTS:
             settings[_TEXTS[word]] = value
+        elif value in _CHOICES.get(word, ()):
+            settings[word[2:]] = value
         elif word in _COUNTS and value.isdecimal() and len(value) < 10 and int(value) > 0:
             settings[_COUNTS[word]] = int(value)
         else:
