@@ -146,3 +146,9 @@ def test_running_out_of_nodes(pddl, low_thresholds):
     low_thresholds({"diagram_nodes": 100, "listed_starts": -1000})
     assert vplan.solve(pddl(BRIDGES, bridges(8))).status == "solved"
     assert vplan.solve(pddl(BRIDGES, bridges(40))).status == "out-of-ram"
+
+
+@pytest.mark.parametrize("rivers", [2, 40])
+def test_sight_is_not_blamed_where_there_is_no_way_at_all(rivers, pddl):
+    instance = bridges(rivers).replace("(at p0)", "")
+    assert "even with everything in view" in vplan.solve(pddl(BRIDGES, instance)).reason

@@ -1,5 +1,6 @@
 """How far states and beliefs are from the goal, for an agent that would see everything."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +9,9 @@ from vplan.search.beliefs.game import Beliefs
 from vplan.search.shared.context import Context
 from vplan.search.shared.fixpoint import winning
 from vplan.search.shared.relaxation import Relaxation
+from vplan.search.shared.strategy import Effort
 from vplan.search.shared.verdicts import lost_start
+from vplan.thresholds import thresholds
 
 
 class Advice(NamedTuple):
@@ -41,6 +44,15 @@ class Guide:
             if state not in distances:
                 raise lost_start(context, state)
         self._distances, self._advice, self._gaps = distances, {}, {}
+
+    def blame_a_start(self) -> None:
+        """Raise `Unsolvable` if it is quickly seen that even seeing everything would not help."""
+        beliefs = self._beliefs
+        beliefs.sets.effort = Effort(math.inf)
+        self.try_listing(thresholds().guide_transitions / 8)
+        for belief in beliefs.dead.intersection(beliefs.start.values()):
+            if self.advice(state := beliefs.sets.pick(beliefs.members[belief])) is None:
+                raise lost_start(self._context, state)
 
     @cached_property
     def _relaxation(self) -> Relaxation | None:

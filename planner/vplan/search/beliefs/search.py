@@ -61,6 +61,7 @@ class BeliefSearch(Strategy):
             with context.record.phase("search"):
                 return self._plan(effort)
         except Lost:
+            self._guide.blame_a_start()
             raise lost_belief(context) from None
         finally:
             context.record.measure(
