@@ -17,19 +17,22 @@ from vplan.space.task import Task
 Link = tuple[Collection[int], float]
 """Atoms that should be close, and how much that matters."""
 
-_CONSTRAINT, _EFFECT, _WRITTEN_NEXT = 1.0, 0.5, 0.01
+_CONSTRAINT, _EFFECT, _NEXT = 1.0, 0.5, 0.01
 _LONG, _ROUNDS = 8, 3
 
 
 def constraint_links(
     constraints: Iterable[Uncertain | Fact], atoms: Mapping[Fact, int]
 ) -> list[Link]:
-    """A long constraint costs a bit or two in any order, so it only breaks ties."""
+    """A long constraint costs a bit or two in any order, so it only keeps the order given."""
     links: list[Link] = []
+    rank = {atom: position for position, atom in enumerate(atoms.values())}
     for constraint in constraints:
-        own = list(dict.fromkeys(atoms[fact] for fact in facts_in(constraint) if fact in atoms))
+        own = sorted(
+            {atoms[fact] for fact in facts_in(constraint) if fact in atoms}, key=rank.__getitem__
+        )
         if len(own) > _LONG:
-            links += [(pair, _WRITTEN_NEXT) for pair in pairwise(own)]
+            links += [(pair, _NEXT) for pair in pairwise(own)]
         elif len(own) > 1:
             links.append((own, _CONSTRAINT))
     return links
@@ -64,10 +67,11 @@ def arranged(atoms: Sequence[int], links: Sequence[Link]) -> list[int]:
 
 def hidden_order(task: Task, hidden: Atoms) -> list[int]:
     """All the hidden atoms, from the top level down."""
-    ties = _effect_ties(task, hidden)
+    ties, beside = _effect_ties(task, hidden), _objects_beside(task)
     blocks = []
     for part in task.starts.parts:
-        own = {fact: atom for fact, atom in part.atoms.items() if atom in hidden}
+        facts = _tour([fact for fact, atom in part.atoms.items() if atom in hidden], beside)
+        own = {fact: part.atoms[fact] for fact in facts}
         links, inside = constraint_links(part.constraints, own), set(own.values())
         links += [
             ((a, b), _EFFECT) for a in own.values() for b in sorted(ties[a] & inside) if a < b
@@ -91,6 +95,44 @@ def hidden_order(task: Task, hidden: Atoms) -> list[int]:
         order.append(stack.pop())
         stack += reversed(after[order[-1]])
     return order
+
+
+def _objects_beside(task: Task) -> dict[str, set[str]]:
+    """The objects that some fact that never changes names together with each, as a map does."""
+    beside: dict[str, set[str]] = defaultdict(set)
+    for rows in task.constant.values():
+        for row in rows:
+            for name in row:
+                beside[name].update(row)
+    return beside
+
+
+def _tour(facts: list[Fact], beside: Mapping[str, set[str]]) -> list[Fact]:
+    """From each fact on to one about a neighbouring object, and into the corners first.
+
+    Where nothing else decides the order, a search that takes the states in it then sweeps the map.
+    """
+    left = {fact: position for position, fact in enumerate(facts)}
+
+    def neighbours(fact: Fact) -> list[Fact]:
+        others = (
+            (*fact[:n], other, *fact[n + 1 :])
+            for n in range(1, len(fact))
+            for other in beside.get(fact[n], ())
+        )
+        return [other for other in others if other in left and other != fact]
+
+    def cramped(fact: Fact) -> tuple[int, int]:
+        return len(neighbours(fact)), left[fact]
+
+    tour = []
+    for start in sorted(facts, key=cramped) if any(map(neighbours, facts)) else facts:
+        options = [start] if start in left else []
+        while options:
+            tour.append(min(options, key=cramped))
+            del left[tour[-1]]
+            options = neighbours(tour[-1])
+    return tour
 
 
 def _effect_ties(task: Task, hidden: Atoms) -> dict[int, set[int]]:
