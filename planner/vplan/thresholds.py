@@ -24,8 +24,10 @@ class Thresholds(NamedTuple):
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
     shrinking_effort: int = 36_000
     """Shrinking a plan gets half the effort that finding it took, or this much if that is more."""
-    hopeless_gap: int = 6
-    """A bound so many times below a plan's memory tells nothing, and is not worth raising."""
+    last_rounds: int = 3
+    """The turns left to the formula once no strategy remains that could prove there is no plan."""
+    reachable_memory: int = 10
+    """The formula seldom gets near a plan with more memory, so that allowance then falls off."""
 
     # Encoding
     thin: int = 30
@@ -59,8 +61,8 @@ class Thresholds(NamedTuple):
     """A quotient with more than this share of the situations saves too little."""
 
     # Beliefs
-    listed_starts: int = 100
-    """With this many more initial states than open atoms, BDDs repay the time to load them."""
+    listed_starts: int = 60
+    """With more initial states than this, BDDs repay the time that it takes to load them."""
     guide_transitions: int = 40_000
     """Up to this size the distances may be true ones; beyond it they come from relaxed plans."""
     shortest_work: int = 3000
@@ -117,8 +119,8 @@ class Thresholds(NamedTuple):
     """A part of :init with so few atoms is tried case by case, which spares loading a library."""
     few_starts: int = 10_000
     """So many initial states take no time to list."""
-    starts_an_atom: int = 300
-    """So are this many for each open atom: a map's cells or pairs of cells, but no power set."""
+    starts_a_pair: float = 0.25
+    """So are this many for each pair of open atoms: two things on a map, but no power set."""
     diagram_atoms: int = 4000
     """The most atoms in a BDD. Its operations recurse once a level, on a stack of fixed size."""
     diagram_nodes: int = 2**25

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import count
 
 from vplan.errors import OutOfRamError, TooLargeError
 from vplan.plans.plan import Plan, length, memory_states
@@ -56,23 +57,26 @@ class Planner:
 
     def _take_turns(self, shares: dict[Entry, float], most: float, heed_plans: bool = True) -> None:
         """Until there is a plan. The effort doubles, so no strategy can starve the others."""
-        allowance, top = float(thresholds().first_effort), thresholds().formula_first
-        while True:
+        limits, failure, last = thresholds(), None, math.inf
+        for number in count():
             for entry, share in list(shares.items()):
-                effort = Effort(min(share * allowance + self._extra(entry), most - self._spent))
+                allowance = share * limits.first_effort * 2**number + self._extra(entry)
+                effort = Effort(min(allowance, most - self._spent))
                 try:
                     if entry is FORMULA:
-                        self._climb(top, effort)
+                        self._climb(limits.formula_first + number, effort)
                     elif self._turn(entry, 1, effort, heed_plans):
                         return
-                except (OutOfRamError, TooLargeError):
+                except (OutOfRamError, TooLargeError) as error:
+                    failure = error.with_traceback(None)  # or its frames would keep the RAM
                     self._strategies.pop(entry, None)
                     del shares[entry]
-                    if shares.keys() <= {FORMULA, COINS}:  # which alone may never end
-                        raise
                 if self._best or self._lower > self._bound or self._spent >= most:
                     return
-            allowance, top = 2 * allowance, top + 1
+            if shares.keys() <= {FORMULA, COINS}:  # which alone may never end
+                last = min(last, number + (limits.last_rounds if shares else 0))
+            if failure and number >= last:
+                raise failure
 
     def _extra(self, entry: Entry) -> int:
         task = self._context.explored.space.task
@@ -89,7 +93,9 @@ class Planner:
 
     def _shrink(self) -> None:
         """One round on a smaller plan, or as many as it takes to answer what was asked."""
-        budget = max(self._spent / 2, thresholds().shrinking_effort) + self._extra(FORMULA)
+        limits, memory = thresholds(), self._best.memory if self._best else 1
+        least = limits.shrinking_effort * min(1, limits.reachable_memory / memory) ** 2
+        budget = max(self._spent / 2, least, 1) + self._extra(FORMULA)
         while not self._settled():
             if self._record.result.plan and not self._options.minimal:
                 with suppress(OutOfRamError, TooLargeError):
@@ -105,15 +111,8 @@ class Planner:
             effort.left = max(effort.left, 0) + budget / 2
             while not self._settled():
                 memory = int(self._upper) - 1 if downwards else self._lower
-                if self._idle(memory) or not self._turn(FORMULA, memory, effort):
+                if not self._turn(FORMULA, memory, effort):
                     break
-
-    def _idle(self, memory: int) -> bool:
-        """Whether a bound is past the small ones and still far from a plan that will do."""
-        limits, plan = thresholds(), self._record.result.plan
-        if plan is None or self._options.minimal:
-            return False
-        return limits.formula_first < memory < plan.memory / limits.hopeless_gap
 
     def _settled(self) -> bool:
         """Whether the memory is proved least, or the question of ``--memory`` is answered."""

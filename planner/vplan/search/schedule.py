@@ -5,6 +5,7 @@ from importlib import import_module
 
 from vplan.search.shared.context import Context
 from vplan.search.shared.strategy import Strategy
+from vplan.space.listing import MAX_INITIAL_STATES
 from vplan.thresholds import thresholds
 
 Entry = Callable[[Context], Strategy]
@@ -23,13 +24,17 @@ STATES = _entry("states.search", "StateSearch")
 
 
 def belief_searches(context: Context) -> list[Entry]:
-    """Few states are best listed, and so are those of a map, which has an atom for each."""
+    """Few states are best listed, and so are those of a map that the agent keeps in view."""
     space = context.explored.space
     if space.task is None:
         return [LISTED_BELIEFS]
-    if space.count_starts() - len(space.task.starts.open_atoms) <= thresholds().listed_starts:
+    starts = space.count_starts()
+    cells = len(space.task.starts.open_atoms) if space.task.observable else 0
+    if starts <= thresholds().listed_starts + cells:
         return [LISTED_BELIEFS, SYMBOLIC_BELIEFS]
-    return [SYMBOLIC_BELIEFS, LISTED_BELIEFS] if space.listable() else [SYMBOLIC_BELIEFS]
+    return (
+        [SYMBOLIC_BELIEFS, LISTED_BELIEFS] if starts <= MAX_INITIAL_STATES else [SYMBOLIC_BELIEFS]
+    )
 
 
 def finders(context: Context) -> dict[Entry, float]:
@@ -42,7 +47,7 @@ def finders(context: Context) -> dict[Entry, float]:
     blind = space.task is not None and (
         not space.task.observable or space.task.has_sensing_actions()
     )
-    if blind or not space.listable() or not thresholds().formula_first:
+    if blind or not thresholds().formula_first:
         return {beliefs: 1, FORMULA: minor} | dict.fromkeys(others, minor)
     coins = {COINS: 1.0} if space.task is None and not context.options.strong else {}
     return {FORMULA: 1, **coins, beliefs: 1} | dict.fromkeys(others, minor)

@@ -97,7 +97,8 @@ class Starts:
     @property
     def listable(self) -> bool:
         """Whether there are few enough to go through one by one."""
-        few = max(thresholds().few_starts, thresholds().starts_an_atom * len(self.open_atoms))
+        limits = thresholds()
+        few = max(limits.few_starts, limits.starts_a_pair * len(self.open_atoms) ** 2)
         return self.count <= min(few, MAX_INITIAL_STATES)
 
     @cached_property

@@ -13,7 +13,7 @@ import vplan
 
 BELIEFS = {"formula_first": 0, "shrinking_effort": 0, "first_effort": 10**7}
 UNGUIDED = BELIEFS | {"guide_transitions": 0, "shortest_work": 0}
-SYMBOLIC = {"listed_starts": -1000, "few_starts": 0, "starts_an_atom": 0, "atoms_by_hand": 0}
+SYMBOLIC = {"listed_starts": -1000, "few_starts": 0, "starts_a_pair": 0, "atoms_by_hand": 0}
 PATHS = {
     "listed": BELIEFS,
     "listed-unguided": UNGUIDED,

@@ -92,7 +92,7 @@ class Trial:
     def judge(
         self, table: Table, effort: Effort, starts: Iterable[int] = (), enough: int = 1
     ) -> Plan | list[Failure]:
-        """The validated plan, or some of the table's failures. The effort may be overdrawn."""
+        """The validated plan, or some of the table's failures. One run may overdraw the effort."""
         context, explored, first = self._context, self._context.explored, list(starts)
         while True:
             execution = Execution(
@@ -114,6 +114,8 @@ class Trial:
             self._initial.add(explored.states[start])
             if execution.steps > self.steps:
                 self.steps *= 4
+                if effort.left < 0 and not self._credit:
+                    raise Stalled
             else:
                 assert start not in self.starts, verdict.message
             self.starts[start] = None
