@@ -65,7 +65,7 @@ def test_possible_states_are_the_same_listed_or_not(pddl, low_thresholds):
         space = space_of(pddl(*model.texts()), chance.choice(["tracked", "declared", "all"]))
         low_thresholds({"few_starts": 10**6})
         listed = possible_states(space)
-        low_thresholds({"few_starts": 0, "starts_an_atom": 0})
+        low_thresholds({"few_starts": 0, "starts_a_pair": 0})
         many = possible_states(space)
         assert type(listed) is not type(many)
         state, action = space.draw_start(chance), None

@@ -58,7 +58,7 @@ def test_the_quotient_with_dead_ends(low_thresholds):
 
 @pytest.mark.parametrize(
     "settings",
-    [PATHS["quotient"], PATHS["envelope"] | {"few_starts": 0, "starts_an_atom": 0}],
+    [PATHS["quotient"], PATHS["envelope"] | {"few_starts": 0, "starts_a_pair": 0}],
     ids=["quotient", "drawn-starts"],
 )
 def test_sensing_against_the_whole_formula(settings, pddl, low_thresholds):
