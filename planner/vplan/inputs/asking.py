@@ -18,6 +18,7 @@ _REPEATS_AFTER_A_DRAW = 500
 _FIRST_CREDIT_SECONDS = 0.05
 _CREDIT_SHARE = 0.25
 _REMEMBERED = 200_000
+_ALL_WATCHED, _THEN_ONE_IN = 5000, 31
 
 
 @contextmanager
@@ -55,6 +56,7 @@ class Asker:
         self._answers: dict[Hashable, int] = {}
         self._credit = _FIRST_CREDIT_SECONDS
         self._draws_to_follow_up = 10
+        self._questions = 0
 
     def call(self, method: str, *arguments: object, finish: Callable[[Any], T]) -> T:
         """Ask once. `finish` takes the answer in, and its errors count as the method's."""
@@ -73,7 +75,7 @@ class Asker:
         gist: Callable[[T], Hashable],
     ) -> T:
         """Ask, and check. Two answers are the same if their gists are equal."""
-        chance = random.getstate() if self._draws_to_follow_up and method in _SAMPLERS else None
+        chance = random.getstate() if self._watches_for_a_draw(method) else None
         started = time.perf_counter()
         answer = self.call(method, *arguments, finish=finish)
         question, essence = (method, arguments), gist(answer)
@@ -94,6 +96,13 @@ class Asker:
                     )
                 raise self._varies(method, arguments, f"{label(essence)} and {label(other)}")
         return answer
+
+    def _watches_for_a_draw(self, method: str) -> bool:
+        """Copying the generator's state takes longer than most methods do, so it thins out."""
+        if not self._draws_to_follow_up or method not in _SAMPLERS:
+            return False
+        self._questions += 1
+        return self._questions < _ALL_WATCHED or self._questions % _THEN_ONE_IN == 0
 
     def _repeats(self, seconds: float, drew: bool) -> int:
         if drew:
