@@ -57,10 +57,8 @@ class _Many:
                 hidden &= sets.applicable(action, known)
                 if not hidden.satisfiable():
                     return False
-                transition = sets.transition(action, known)
-                known, hidden = transition.known_after(known), transition.image(hidden)
+                known, hidden = after = sets.after(action, self._states._replace(hidden=hidden))
                 if self._space.observe != "all":
-                    after = self._states._replace(known=known, hidden=hidden)
                     hidden = dict(sets.sensing(action, after)).get(sensed, sets.false)
             true = tuple(atom for name, atom in sets.watched.items() if name in seen)
             false = frozenset(sets.watched.values()).difference(true)

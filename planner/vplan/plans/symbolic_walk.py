@@ -104,13 +104,12 @@ class SymbolicWalk:
                 continue
             if (wrong := part & ~sets.applicable(rule.action, known)).satisfiable():
                 raise _Fault("inapplicable-action", f"{rule.action} is inapplicable", wrong)
-            transition = sets.transition(rule.action, known)
-            after = States(transition.known_after(known), transition.image(part))
+            after = sets.after(rule.action, States(known, part))
             arrivals = [
                 (_Place(rule.next, signal, after.known), outcomes)
                 for signal, outcomes in sets.sensing(rule.action, after)
             ]
-            yield _Move(part, transition, arrivals)
+            yield _Move(part, sets.transition(rule.action, known), arrivals)
 
     def _spread(self) -> None:
         """Pass on the new states, earlier places first, so that those that join go on as one."""

@@ -64,10 +64,7 @@ class _Symbolic:
         self.start, self.seen = self._sets.starts, space.seen
 
     def after(self, action: str, known: Any, states: Any) -> Iterator[tuple[Sensed, Any, Any]]:
-        transition = self._sets.transition(action, known)
-        image = self.start._replace(
-            known=transition.known_after(known), hidden=transition.image(states)
-        )
+        image = self._sets.after(action, self.start._replace(known=known, hidden=states))
         for sensed, outcomes in self._sets.sensing(action, image):
             yield sensed, image.known, outcomes
 

@@ -67,6 +67,11 @@ class SymbolicSpace:
         variables.diagrams.tidy()
         return self._transitions[key]
 
+    def after(self, action: str, states: States) -> States:
+        """All the outcomes of an action."""
+        transition = self.transition(action, states.known)
+        return States(transition.known_after(states.known), transition.image(states.hidden))
+
     def sensing(self, action: str, states: States) -> list[tuple[Sensed, Bdd]]:
         """The states after an action, by what it has sensed in them."""
         senses, holds = self._task.actions[action].senses, self.variables.holds
