@@ -1,7 +1,8 @@
 """Every threshold that chooses between methods, with its reason.
 
 None of them can change a verdict. So the tests pass their own, low enough for tiny problems to take
-the paths meant for large ones. The limits on size are part of the manual, and are not here.
+the paths meant for large ones. The limits on size are part of the manual, and are not here; nor are
+the prices of work, or the weights inside one method.
 """
 
 from collections.abc import Iterator
@@ -35,6 +36,8 @@ class Thresholds(NamedTuple):
     the propagator, and ve reaches through acyclicity: one clause a triangle, and no variable."""
     reachability_triangles: int = 3000
     """Native reachability is so quick that ve keeps up only on graphs with this few triangles."""
+    best_sharing: int = 32
+    """With more triangles than this for each clause that fits, tuned ve is not even tried."""
     commitment_bits: int = 2000
     """With more choice variables, paths seldom meet one entry twice, and the masks only cost."""
 
@@ -95,12 +98,20 @@ class Thresholds(NamedTuple):
     """Rules are induced, which makes them short, if a policy reaches at most so many states."""
     induced_states_an_entry: int = 8
     """And so many more for each entry, since inducing then costs no more than the search did."""
+    helpful_boost: int = 1000
+    """For so many moves after progress, only helpful actions are tried while there are any."""
+    redo_steps: int = 3
+    """The steps that a wary search charges for a part of the goal that holds too early."""
+    shelf_room: int = 12
+    """So many partial states are quicker to try one by one than to file further."""
     nearby_moves: int = 300
     """How far breadth-first search looks for the way back into the policy."""
     detour_nodes: int = 60
     """How far the guided search looks for the outcome that was hoped for."""
 
-    # Validating
+    # Rules and their validation
+    sampled_rivals: int = 8
+    """A rule's next condition is chosen among the atoms of so many cases that it must leave out."""
     walked_pairs: int = 3000
     """Walking so many (state, memory) pairs one by one costs about as much as loading oxidd."""
     walked_pairs_an_atom: int = 100
@@ -147,6 +158,8 @@ class Thresholds(NamedTuple):
     """Its steps in the kernel: a few seconds."""
     steps_starts: int = 3000
     """With more starts it works on a sample, and adds each start from which a candidate fails."""
+    steps_first_starts: int = 40
+    """With too many starts for all, the search begins with these, and adds each one that fails."""
     steps_gain: float = 0.02
     """The least share of the actions that pays for more memory, or for the quick pass's change."""
 

@@ -22,9 +22,6 @@ from vplan.sat.constraints import (
 )
 from vplan.thresholds import thresholds
 
-_BEST_SHARING = 32
-"""With more triangles than this for each clause that fits, tuned ve is not even tried."""
-
 _SIZES = {"tc": closure.size, "tr": tree_reduction.size, "explicit": explicit.size}
 
 
@@ -90,7 +87,7 @@ class Encoding:
         if method.encoder in ("auto", "ve"):
             method = replace(method, encoder="ve")
             free = not (method.via or method.as_published)
-            most = fitting * (_BEST_SHARING if self._shared else 1)
+            most = fitting * (thresholds().best_sharing if self._shared else 1)
             self._elimination = self._eliminate(method, thin if free else most)
             if free and not self._elimination.complete:
                 return self._settle(replace(method, via="acyclicity"))

@@ -12,11 +12,10 @@ from typing import NamedTuple
 from vplan.errors import VplanError
 from vplan.plans.rule import Rule
 from vplan.space.interface import STOP, Observation
+from vplan.thresholds import thresholds
 
 Test = tuple[str, str, bool]
 """``when`` or ``sensed``, an atom, and a value."""
-
-SAMPLED_RIVALS = 8
 
 
 class Case(NamedTuple):
@@ -153,7 +152,7 @@ def _lowest(cases: int) -> int:
 
 
 def _sample(cases: int) -> Iterator[int]:
-    for _ in range(SAMPLED_RIVALS):
+    for _ in range(thresholds().sampled_rivals):
         if cases:
             yield _lowest(cases)
             cases &= cases - 1

@@ -180,9 +180,9 @@ def test_each_shorter_plan_is_published_with_its_own_figure(low_thresholds):
     assert direct.solve(problem, prefer="steps", minimal=True).minimal
 
 
-def test_a_plan_for_a_sample_of_the_starts_must_work_from_all(low_thresholds, monkeypatch):
+def test_a_plan_for_a_sample_of_the_starts_must_work_from_all(low_thresholds):
     low_thresholds({"steps_work": 10_000_000, "steps_starts": 0, "quick_starts": 12})
-    monkeypatch.setattr("vplan.search.steps.thorough._SAMPLE", 1)
+    low_thresholds({"steps_first_starts": 1})
     for name, size in ("emptymiddle", 7), ("comb", 5), ("emptycorner", 6):
         problem = vplan.load(name, size)
         assert vplan.validate(problem, direct.solve(problem, prefer="steps", max_memory=3).plan)

@@ -17,11 +17,7 @@ from vplan.search.shared.relaxation import RelaxedStep
 from vplan.search.states.dead_ends import SafeMoves
 from vplan.search.states.policy import Policy
 from vplan.search.states.regression import PartialState
-
-BOOST = 1000
-"""For so many moves after progress, only helpful actions are tried while there are any."""
-REDO = 3
-"""The steps that a wary search charges for a part of the goal that holds too early."""
+from vplan.thresholds import thresholds
 
 CameFrom = dict[int, tuple[int, str] | None]
 
@@ -107,7 +103,7 @@ class Greedy:
             self._chance.shuffle(relaxed)
         guess, ticket = self._guess(state, relaxed), next(self._tickets)
         if guess < self._best:
-            self._best, self._boost, self.stuck = guess, BOOST, 0
+            self._best, self._boost, self.stuck = guess, thresholds().helpful_boost, 0
         lowest = self._lowest_on_way[state] = min(guess, self._lowest_before(state))
         helpful = self._helpful_actions(state, relaxed)
         heapq.heappush(self._all, (0, guess, ticket, state, self._actions(state)))
@@ -122,7 +118,7 @@ class Greedy:
         if self.guidance.additive:
             guess += 1 - 1 / (1 + self._moves.relaxed_cost())
         if self.guidance.wary and self._target is None:
-            guess += REDO * self._moves.goals_undone(state, relaxed)
+            guess += thresholds().redo_steps * self._moves.goals_undone(state, relaxed)
         return guess
 
     def _lowest_before(self, state: int) -> float:

@@ -6,11 +6,9 @@ from typing import Generic, TypeVar
 
 from vplan.search.states.regression import PartialState
 from vplan.space.conditions import Atoms
+from vplan.thresholds import thresholds
 
 T = TypeVar("T")
-
-ROOM = 12
-"""So many partial states are quicker to try one by one than to file further."""
 
 
 class Shelf(Generic[T]):
@@ -29,7 +27,7 @@ class Shelf(Generic[T]):
     def put(self, item: T, needs: PartialState) -> None:
         """File an item. Once a shelf is full, items go on by the atom that is least `often` met."""
         shelf = self
-        while len(shelf._here) >= ROOM or shelf._branches:
+        while len(shelf._here) >= thresholds().shelf_room or shelf._branches:
             key = min(needs.true - shelf._way, key=self._often.__getitem__, default=None)
             if key is None:
                 break

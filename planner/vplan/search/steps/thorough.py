@@ -21,8 +21,6 @@ _FRESH_ATTEMPTS = 120
 """The attempts of such a run, for each entry of the table."""
 _ENOUGH_ATTEMPTS = 3000
 """Past so many attempts for each entry and memory state, a small problem gains nothing."""
-_SAMPLE = 40
-"""With too many starts for all, the search begins with these, and adds each one that fails."""
 
 
 class Thorough:
@@ -44,9 +42,13 @@ class Thorough:
         if space.count_starts() <= thresholds().steps_starts:
             states = space.initial_states()
         elif space.listable():
-            states = sample_starts(space, _SAMPLE)
+            states = sample_starts(space, thresholds().steps_first_starts)
         else:
-            states = list(dict.fromkeys(space.draw_start(self._chance) for _ in range(_SAMPLE)))
+            states = list(
+                dict.fromkeys(
+                    space.draw_start(self._chance) for _ in range(thresholds().steps_first_starts)
+                )
+            )
         if len(states) > model.room:
             return
         self._starts = [model.start(state) for state in states]
