@@ -77,7 +77,7 @@ class Record:
         self.update(stats={**self._latest, **self._of_plan})
 
     def solved(self, plan: Plan, steps: dict[str, Any] | None = None) -> None:
-        """Make a validated plan the result, with the lengths of its executions if they are known."""
+        """Make a validated plan the result, with the lengths of its executions if known."""
         self._of_plan = {key: self._latest[key] for key in (*NO_FORMULA, "method")}
         self._of_plan["steps"] = steps
         stats = {**self._latest, **self._of_plan}
