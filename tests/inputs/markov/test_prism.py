@@ -205,4 +205,4 @@ def test_what_is_not_supported(cli, monkeypatch):
         load(property=None)
     monkeypatch.setitem(sys.modules, "stormpy", None)
     result = cli("solve", "pier.nm", "--property", SAFELY)
-    assert (result.exit_code, "pip install 'vplan[prism]'" in result.stderr) == (34, True)
+    assert (result.exit_code, "pip install stormpy" in result.stderr) == (34, True)
