@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
@@ -20,7 +21,6 @@ import cells
 import click
 
 import vplan
-import vplan_domains
 from vplan.bench.suites import read_suite
 from vplan.space.explored import Explored
 from vplan.space.problem import space_of
@@ -223,7 +223,7 @@ def main(parts: tuple[str, ...], repeats: int, earlier: str | None) -> None:
     if parts == ("facts",):
         Path("facts.lp").write_text("".join(facts()))
         return
-    for package in vplan, vplan_domains:  # as pip has done for clingo and for any installed release
+    for package in vplan, import_module("vplan_domains"):  # as pip has done for clingo
         compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
