@@ -114,8 +114,8 @@ def storm_for(file: str) -> Iterator[Storm]:
         stormpy = None
     if not hasattr(stormpy, "developer"):
         raise UnsupportedError(
-            "the PRISM language needs stormpy 2 or later (the extra prism): run pip install stormpy, or"
-            " export the model from Storm as a .drn file",
+            "the PRISM language needs stormpy 2 or later, the extra prism: run pip install stormpy,"
+            " or export the model from Storm as a .drn file",
             file,
         )
     settings = stormpy.developer
