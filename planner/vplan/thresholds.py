@@ -28,7 +28,7 @@ class Thresholds(NamedTuple):
     last_rounds: int = 3
     """The turns left to the formula once no strategy remains that could prove there is no plan."""
     reachable_memory: int = 10
-    """The formula seldom gets near a plan with more memory, so that allowance then falls off."""
+    """With no sensors the formula seldom gets near a larger plan, so that allowance falls off."""
 
     # Encoding
     thin: int = 30

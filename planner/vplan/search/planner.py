@@ -93,8 +93,10 @@ class Planner:
 
     def _shrink(self) -> None:
         """One round on a smaller plan, or as many as it takes to answer what was asked."""
-        limits, memory = thresholds(), self._best.memory if self._best else 1
-        least = limits.shrinking_effort * min(1, limits.reachable_memory / memory) ** 2
+        limits, task = thresholds(), self._context.explored.space.task
+        least: float = limits.shrinking_effort
+        if self._best and task and not (task.senses() or task.observable):
+            least *= min(1, limits.reachable_memory / self._best.memory) ** 2
         budget = max(self._spent / 2, least, 1) + self._extra(FORMULA)
         while not self._settled():
             if self._record.result.plan and not self._options.minimal:
