@@ -1,6 +1,7 @@
 """The graph constraints against networkx, for every assignment to the edges."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import networkx as nx
@@ -203,3 +204,11 @@ def test_tuned_ve_is_refused_by_the_clauses_that_it_really_makes(monkeypatch):
         result = vplan.solve("emptymiddle", label, **options, **extra)
         assert result.status.exit_code == 22
         assert "clauses" in result.reason and "the encoder 'propagator' fits" in result.reason
+
+
+def test_grids_can_be_written_by_several_threads(monkeypatch):
+    """As by the jobs of a benchmark. python-sat's global pool of variables is not safe for that."""
+    monkeypatch.delattr(IDPool, "occupy")
+    with ThreadPoolExecutor(4) as pool:
+        texts = set(pool.map(hamiltonian.graphsat_text, [hamiltonian.grid(4, 5)] * 8))
+    assert len(texts) == 1 and "p cnf 62 " in texts.pop()

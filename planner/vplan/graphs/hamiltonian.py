@@ -28,12 +28,13 @@ def grid(rows: int, columns: int) -> "nx.DiGraph[Any]":
 
 def formula(graph: "nx.DiGraph[Any]") -> tuple[CNF, "nx.DiGraph[Any]"]:
     """The degree clauses, and what must be acyclic: all edges but those into the first vertex."""
-    cnf = CNF()
+    cnf = CNF()  # its own methods update a table that all threads share, with no lock
     for vertex in graph:
         for edges in graph.in_edges(vertex, data=True), graph.out_edges(vertex, data=True):
             literals = [data["lit"] for _, _, data in edges]
-            cnf.append(literals)
-            cnf.extend([-first, -second] for first, second in combinations(literals, 2))
+            cnf.clauses.append(literals)
+            cnf.clauses += ([-first, -second] for first, second in combinations(literals, 2))
+            cnf.nv = max([cnf.nv, *map(abs, literals)])
     rest = graph.copy()
     rest.remove_edges_from(graph.in_edges(next(iter(graph))))
     return cnf, rest
