@@ -30,6 +30,7 @@ class SymbolicSets(Sets):
         self._space = symbolic(explored.space, task)
         self._variables = self._space.variables
         self._goal_parts: dict[Atoms, list[Bdd]] = {}
+        self._shortfalls: dict[tuple[Atoms, Bdd], float] = {}
         self._paid_for = self._space.work
 
     def _pay(self, steps: float) -> None:
@@ -104,17 +105,22 @@ class SymbolicSets(Sets):
         return _within(states.hidden, self._space.goal(states.known))
 
     def shortfall(self, states: States) -> float:
-        known, hidden = states
-        if (key := known & self._read_by_goal) not in self._goal_parts:
+        """Many actions change only known atoms that the goal does not read, and so not this."""
+        if (key := (states.known & self._read_by_goal, states.hidden)) not in self._shortfalls:
+            self._shortfalls[key] = self._shortfall(*key)
+        return self._shortfalls[key]
+
+    def _shortfall(self, known: Atoms, hidden: Bdd) -> float:
+        if known not in self._goal_parts:
             true, false, disjunctions = self._task.goal or ((), (), ())
             conditions: list[Condition] = [((atom,), (), ()) for atom in true]
             conditions += [((), (atom,), ()) for atom in false]
             conditions += [((), (), (part,)) for part in disjunctions]
-            self._goal_parts[key] = [~self._variables.holds(c, known) for c in conditions]
-        lacking = Counter(hidden & part for part in self._goal_parts[key])
+            self._goal_parts[known] = [~self._variables.holds(c, known) for c in conditions]
+        lacking = Counter(hidden & part for part in self._goal_parts[known])
         whole = lacking.pop(hidden, 0)
         lacking.pop(self._space.false, 0)
-        self._pay(1 + len(self._goal_parts[key]) / 10 + len(lacking) * hidden.node_count() / 100)
+        self._pay(1 + len(self._goal_parts[known]) / 10 + len(lacking) * hidden.node_count() / 100)
         count = self._variables.roughly
         return whole + sum(n * count(part) for part, n in lacking.items()) / count(hidden)
 
