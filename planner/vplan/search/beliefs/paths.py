@@ -1,5 +1,6 @@
 """Weak plans over beliefs: ways to the goal that count on lucky observations."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
@@ -80,7 +81,7 @@ class Paths:
         The orders are by what is lacking of the goal, and by the number of states: with nothing to
         observe, the agent often has to make the states fewer before it heads for the goal. Between
         such gains, a suspect that is not yet at the goal shows the way. A `narrowing` search goes
-        by the number of states alone, for as long as it can.
+        by the number of states alone, for as long as it can, and its suspects are hard cases.
         """
         beliefs, explored, chance = self._beliefs, self._explored, Random(start)
         frontier, met = self._frontier(2 if narrowing else 3), {start}
@@ -88,7 +89,9 @@ class Paths:
         def consider(moment: Moment) -> None:
             belief = moment.belief
             if moment.suspect < 0 or explored.is_goal(moment.suspect):
-                moment = moment._replace(suspect=self._sets.draw(beliefs.members[belief], chance))
+                suspect = self._sets.draw(beliefs.members[belief], chance)
+                suspect = self._hard_case(belief, suspect) if narrowing else suspect
+                moment = moment._replace(suspect=suspect)
             advice, gap = self._guide.advice(moment.suspect), self._guide.gap(belief)
             if advice is None or gap is None:
                 beliefs.dead.add(belief)
@@ -117,6 +120,16 @@ class Paths:
                     consider(following)
         beliefs.dead.update(met)
         return None
+
+    def _hard_case(self, belief: int, drawn: int) -> int:
+        """The farthest from the goal of a few states. What serves it tends to serve the rest."""
+        sets, states = self._sets, self._beliefs.members[belief]
+
+        def distance(state: int) -> float:
+            advice = self._guide.advice(state)
+            return math.inf if advice is None else advice.distance
+
+        return max(drawn, sets.pick(states), sets.pick(states, True), key=distance)
 
     def of_suspect(self, start: int, suspect: int, done: Test, watchful: bool) -> Moment | None:
         """Take the observations of one state. If it has no way, the belief is dead.
