@@ -152,3 +152,37 @@ def test_running_out_of_nodes(pddl, low_thresholds):
 def test_sight_is_not_blamed_where_there_is_no_way_at_all(rivers, pddl):
     instance = bridges(rivers).replace("(at p0)", "")
     assert "even with everything in view" in vplan.solve(pddl(BRIDGES, instance)).reason
+
+
+STRAITS = """
+(:predicates (at ?c) (next ?a ?b) (clear ?c) (rock ?c) (sand ?c) (surf ?c) (shallow ?c))
+(:action sail :parameters (?a ?b) :precondition (and (at ?a) (next ?a ?b) (clear ?b))
+  :effect (and (not (at ?a)) (at ?b)))
+(:action listen :parameters (?c) :precondition (at ?c) :observe (surf ?c))
+(:action sound :parameters (?c) :precondition (at ?c) :observe (shallow ?c))"""
+
+
+def straits(side, seed):
+    """Along the diagonal, one cell of each pair is clear. A danger shows only in the next cells."""
+    cells = {(x, y): f"c{x}-{y}" for x in range(side) for y in range(side)}
+    pairs = [(cells[n + 1, n], cells[n, n + 1]) for n in range(1, side - 1)]
+    doubtful = [cell for pair in pairs for cell in pair]
+    init = [f"(oneof (clear {a}) (clear {b}))" for a, b in pairs]
+    for (x, y), cell in cells.items():
+        near = [cells[c] for c in ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)) if c in cells]
+        init += [f"(next {cell} {other})" for other in near]
+        danger = f"(or (rock {cell}) (sand {cell}))"
+        init.append(f"(oneof (clear {cell}) {danger})" if cell in doubtful else f"(clear {cell})")
+        for sign, cause in ("surf", "rock"), ("shallow", "sand"):
+            if causes := " ".join(f"({cause} {other})" for other in near if other in doubtful):
+                init.append(f"(oneof (not ({sign} {cell})) (or {causes}))")
+    random.Random(seed).shuffle(init)
+    goal = cells[side - 1, side - 1]
+    objects = " ".join(cells.values())
+    return f"(:objects {objects}) (:init (at c0-0) {' '.join(init)}) (:goal (at {goal}))"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plan_grows_with_the_doubts_and_not_with_the_detours(seed, pddl, low_thresholds):
+    low_thresholds({"shrinking_effort": 0})
+    assert len(vplan.solve(pddl(STRAITS, straits(9, seed))).plan.rules) <= 20 * 7

@@ -14,13 +14,17 @@ from vplan.thresholds import thresholds
 
 
 class Moment(NamedTuple):
-    """A belief, a state in it that the search takes for the real one, and how it got there."""
+    """A belief, a state in it that the search takes for the real one, and how it got there.
+
+    `depth` counts the steps of a suspect, without those that only sense.
+    """
 
     belief: int
     suspect: int
     before: "Moment | None" = None
     action: str = ""
     seen: int | None = None
+    depth: int = 0
 
     def path(self) -> list["Moment"]:
         """The moments from the start up to this one."""
@@ -33,6 +37,9 @@ class Moment(NamedTuple):
         """What was done and seen on the way here."""
         return tuple((moment.action, moment.seen) for moment in self.path()[1:])
 
+
+_GREED = 2
+"""The weight of the distance to go against the steps taken."""
 
 Test = Callable[[int], bool]
 Steps = Sequence[tuple[str, int | None]]
@@ -136,27 +143,32 @@ class Paths:
 
         A `watchful` agent senses all that it can after each action, which never harms and spares
         the search every choice of what to sense. It heeds no risks, so its path may be unsafe.
+
+        The steps taken count as in weighted A*, since each detour leaves branches of its own to
+        plan for. A return to a state comes last unless the belief is smaller than ever there: the
+        ways to know as much in another manner are exponentially many.
         """
-        beliefs, frontier = self._beliefs, self._frontier(3)
+        beliefs, frontier = self._beliefs, self._frontier(1)
         successors = beliefs.successors if watchful else beliefs.safe_successors
         met: dict[int, list[int]] = defaultdict(list)
 
         def arrive(moment: Moment) -> Moment | None:
             if moment.belief == OVER or done(moment.belief):
                 return moment
-            near, whole = (self._guide.advice(moment.suspect, turn) for turn in (watchful, False))
-            if near is None or whole is None:
+            near = self._guide.advice(moment.suspect, in_turn=watchful)
+            if near is None or self._guide.advice(moment.suspect) is None:
                 return None
             if watchful and done((moment := self._looked_around(moment)).belief):
                 return moment
             states, others = beliefs.members[moment.belief], met[moment.suspect]
-            self._sets.effort.spend(1 + len(others) / 5)
+            size = beliefs.size(moment.belief)
+            no_larger = [other for other in others if beliefs.size(other) <= size]
+            self._sets.effort.spend(1 + len(no_larger) / 5)
             # To have been in this state before, and to have known as much or more, is as good.
-            if all(self._sets.without(beliefs.members[other], states) for other in others):
+            if all(self._sets.without(beliefs.members[other], states) for other in no_larger[::-1]):
                 others.append(moment.belief)
-                size, next_goal = beliefs.size(moment.belief), (near.goals_left, near.distance)
-                keys = (*next_goal, size), (size, *next_goal), (whole.distance, size)
-                frontier.add(moment, keys, near.helpful)
+                key = bool(no_larger), near.goals_left, moment.depth + _GREED * near.distance, size
+                frontier.add(moment, [key], near.helpful)
             return None
 
         if end := arrive(Moment(start, suspect)):
@@ -176,14 +188,14 @@ class Paths:
             if self._explored.is_final(state):
                 yield Moment(OVER, state, moment, action)
             else:
-                yield Moment(branches[seen], state, moment, action, seen)
+                yield Moment(branches[seen], state, moment, action, seen, moment.depth + 1)
 
     def look(self, moment: Moment, action: str) -> Moment | None:
         """The moment after an action that only senses; None if it may be inapplicable."""
         if not (branches := self._beliefs.branches(moment.belief, action)):
             return None
         [(_, seen)] = self._explored.arrivals(moment.suspect, action)
-        return Moment(branches[seen], moment.suspect, moment, action, seen)
+        return Moment(branches[seen], moment.suspect, moment, action, seen, moment.depth)
 
     def _looked_around(self, moment: Moment) -> Moment:
         """Sense until nothing more is learnt. What is learnt may allow more sensing."""
