@@ -1,12 +1,12 @@
 """Weak plans over beliefs: ways to the goal that count on lucky observations."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-from vplan.search.beliefs.frontier import Frontier
+from vplan.search.beliefs.frontier import Frontier, Key
 from vplan.search.beliefs.game import OVER, Beliefs
 from vplan.search.beliefs.guide import Guide
 from vplan.space.effects import NO_EFFECT
@@ -138,49 +138,64 @@ class Paths:
 
         return max(drawn, sets.pick(states), sets.pick(states, True), key=distance)
 
-    def of_suspect(self, start: int, suspect: int, done: Test, watchful: bool) -> Moment | None:
+    def of_suspect(
+        self, start: int, suspect: int, done: Test, watchful: bool, direct: bool = False
+    ) -> Moment | None:
         """Take the observations of one state. If it has no way, the belief is dead.
 
         A `watchful` agent senses all that it can after each action, which never harms and spares
         the search every choice of what to sense. It heeds no risks, so its path may be unsafe.
 
-        The steps taken count as in weighted A*, since each detour leaves branches of its own to
-        plan for. A return to a state comes last unless the belief is smaller than ever there: the
-        ways to know as much in another manner are exponentially many.
+        For a `direct` path the steps taken count, as in weighted A*, since each detour leaves
+        branches of its own to plan for. A return to a state then comes last unless the belief is
+        smaller than ever there: the ways to know as much are exponentially many.
         """
-        beliefs, frontier = self._beliefs, self._frontier(1)
+        beliefs, frontier = self._beliefs, self._frontier(1 if direct else 3)
         successors = beliefs.successors if watchful else beliefs.safe_successors
         met: dict[int, list[int]] = defaultdict(list)
+        returns: deque[Moment] = deque()
 
         def arrive(moment: Moment) -> Moment | None:
             if moment.belief == OVER or done(moment.belief):
                 return moment
-            near = self._guide.advice(moment.suspect, in_turn=watchful)
-            if near is None or self._guide.advice(moment.suspect) is None:
+            if self._guide.advice(moment.suspect) is None:
                 return None
             if watchful and done((moment := self._looked_around(moment)).belief):
                 return moment
-            states, others = beliefs.members[moment.belief], met[moment.suspect]
             size = beliefs.size(moment.belief)
-            no_larger = [other for other in others if beliefs.size(other) <= size]
-            self._sets.effort.spend(1 + len(no_larger) / 5)
-            # To have been in this state before, and to have known as much or more, is as good.
-            if all(self._sets.without(beliefs.members[other], states) for other in no_larger[::-1]):
-                others.append(moment.belief)
-                key = bool(no_larger), near.goals_left, moment.depth + _GREED * near.distance, size
-                frontier.add(moment, [key], near.helpful)
+            if direct and any(beliefs.size(other) <= size for other in met[moment.suspect]):
+                returns.append(moment)
+            else:
+                queue(moment)
             return None
+
+        def queue(moment: Moment) -> None:
+            near, whole = (self._guide.advice(moment.suspect, turn) for turn in (watchful, False))
+            states, others = beliefs.members[moment.belief], met[moment.suspect]
+            self._sets.effort.spend(1 + len(others) / 5)
+            # To have been in this state before, and to have known as much or more, is as good.
+            is_new = all(self._sets.without(beliefs.members[other], states) for other in others)
+            if is_new and near and whole:
+                others.append(moment.belief)
+                size, next_goal = beliefs.size(moment.belief), (near.goals_left, near.distance)
+                keys: list[Key] = [(*next_goal, size), (size, *next_goal), (whole.distance, size)]
+                if direct:
+                    keys = [(near.goals_left, moment.depth + _GREED * near.distance, size)]
+                frontier.add(moment, keys, near.helpful)
 
         if end := arrive(Moment(start, suspect)):
             return end
-        for moment, action in frontier:
-            self._sets.effort.spend(0.3)
-            if not (watchful and action in self.looks) and successors(moment.belief, action):
-                frontier.charge()
-                for following in self._outcomes(moment, action):
-                    if end := arrive(following):
-                        return end
-        return None
+        while True:
+            for moment, action in frontier:
+                self._sets.effort.spend(0.3)
+                if not (watchful and action in self.looks) and successors(moment.belief, action):
+                    frontier.charge()
+                    for following in self._outcomes(moment, action):
+                        if end := arrive(following):
+                            return end
+            if not returns:
+                return None
+            queue(returns.popleft())
 
     def _outcomes(self, moment: Moment, action: str) -> Iterator[Moment]:
         branches = self._beliefs.branches(moment.belief, action)

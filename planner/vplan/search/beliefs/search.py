@@ -50,7 +50,7 @@ class BeliefSearch(Strategy):
     def _policies(self) -> list[Policy]:
         styles = [Style.HOPEFUL, Style.NARROWING]
         if self._senses:
-            styles = [Style.METHODICAL, Style.BACKWARDS, Style.HOPEFUL]
+            styles = [Style.METHODICAL, Style.DIRECT, Style.HOPEFUL]
         return [Policy(self._beliefs, self._guide, self._paths, style) for style in styles]
 
     def search(self, memory: int, effort: Effort) -> Plan:
@@ -79,11 +79,9 @@ class BeliefSearch(Strategy):
         if context.explored.space.task is None or self._turns > 1:
             self._guide.try_listing(min(effort.left / 4, limits.guide_transitions))
         if self._turn_taking is None:
-            # With nothing to sense, neither style is reliably the quicker, so they alternate.
-            swap = not self._senses and self._turns % 2 == 0
-            (first, *others), before = self._policies[:: -1 if swap else 1], effort.left
-            plans = self._plans(first.machine(self._report))
-            spent = before - effort.left
+            first, machine, spent = self._first_finished(effort)
+            plans = self._plans(machine)
+            others = [policy for policy in self._policies if policy is not first]
             for rival in others if self._turns == 1 and spent < limits.second_opinion else ():
                 beliefs.sets.effort = Effort(max(2 * spent, limits.second_opinion / 2))
                 with suppress(Stalled):
@@ -97,6 +95,19 @@ class BeliefSearch(Strategy):
             self._turn_taking = TurnTaking(beliefs, self._paths)
         beliefs.sets.effort = effort
         return context.validated(min(self._plans(self._turn_taking.machine()), key=self._size))
+
+    def _first_finished(self, effort: Effort) -> tuple[Policy, Machine, float]:
+        """A policy, its machine and its effort. No style is always the quickest, so two try."""
+        share = thresholds().minor_share if self._senses else 0.5
+        allowances = share * effort.left, (1 - share) * effort.left
+        for policy, allowance in zip(self._policies, allowances, strict=False):
+            own = self._beliefs.sets.effort = Effort(allowance)
+            try:
+                with suppress(Stalled):
+                    return policy, policy.machine(self._report), allowance - own.left
+            finally:
+                effort.left -= allowance - own.left
+        raise Stalled
 
     def _plans(self, machine: Machine) -> list[Plan]:
         """What merging gives. Which states come first matters, and a small machine tries both."""

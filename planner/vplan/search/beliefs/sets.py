@@ -62,7 +62,7 @@ class Sets(ABC):
 
     @abstractmethod
     def pick(self, states: Members, last: bool = False) -> int:
-        """The first state in a fixed order, or the last. An atom that is true comes first."""
+        """The first state in a fixed order, or the last."""
 
     @abstractmethod
     def draw(self, states: Members, chance: Random) -> int:

@@ -90,7 +90,7 @@ class SymbolicSets(Sets):
         return self._variables.roughly(states.hidden)
 
     def pick(self, states: States, last: bool = False) -> int:
-        return self._one(states, bool if last else lambda: True)
+        return self._one(states, (lambda: True) if last else bool)
 
     def draw(self, states: States, chance: Random) -> int:
         if (short := states.hidden & ~self._space.goal(states.known)).satisfiable():

@@ -18,8 +18,8 @@ class Style(Enum):
 
     METHODICAL = auto()
     """Take the hidden states in a fixed order. That makes sweeps that later branches can join."""
-    BACKWARDS = auto()
-    """The same, from the other end."""
+    DIRECT = auto()
+    """The same from the other end, by paths with few detours, which can take longer to find."""
     HOPEFUL = auto()
     """Hope for the best observations."""
     NARROWING = auto()
@@ -44,9 +44,10 @@ class WeakPlanner:
     def plan(self, start: int) -> Hops | None:
         """Safe hops to a settled belief, or None if it is proved that there are none."""
         beliefs, paths, found = self._beliefs, self._paths, None
-        if self._style in (Style.METHODICAL, Style.BACKWARDS):
-            suspect = beliefs.sets.pick(beliefs.members[start], self._style is Style.BACKWARDS)
-            if not (end := paths.of_suspect(start, suspect, self._reuse.covers, watchful=True)):
+        if self._style in (Style.METHODICAL, Style.DIRECT):
+            direct, done = self._style is Style.DIRECT, self._reuse.covers
+            suspect = beliefs.sets.pick(beliefs.members[start], last=direct)
+            if not (end := paths.of_suspect(start, suspect, done, watchful=True, direct=direct)):
                 self._trace_back(start, suspect)
                 return None
             found = self._tight_hops(end)
