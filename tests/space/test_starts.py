@@ -12,15 +12,23 @@ from vplan.space.problem import space_of
 from vplan.space.symbolic.space import symbolic
 
 
-@pytest.mark.parametrize("by_hand", [0, 6], ids=["bdd", "listed"])
-def test_counts_extremes_and_draws(by_hand, pddl, low_thresholds):
-    low_thresholds({"atoms_by_hand": by_hand})
+@pytest.mark.parametrize(
+    "settings",
+    [{"atoms_by_hand": 0}, {}, {"atoms_by_hand": 0, "diagram_atoms": 0}],
+    ids=["bdd", "by hand", "solver"],
+)
+def test_counts_extremes_and_draws(settings, pddl, low_thresholds):
+    low_thresholds(settings)
     for seed in range(80):
         model = RandomPddl(seed, partial=True)
         if expected := model.initial():
             starts = space_of(pddl(*model.texts())).task.starts
             listed = starts.listed
-            assert starts.count == len(set(listed)) == len(expected)
+            assert starts.count == len(listed) == len(expected)
+            atoms = starts.open_atoms.items()
+            assert {frozenset(fact for fact, atom in atoms if atom in s) for s in listed} == {
+                frozenset(fact for fact, _ in atoms if fact in state) for state in expected
+            }
             assert starts.possible == frozenset.union(*listed)
             assert starts.sure == frozenset.intersection(*listed)
             assert {starts.draw(random.Random(n)) for n in range(300)} == set(listed)

@@ -26,6 +26,9 @@ class Assignments(Protocol):
 
     count: int
 
+    def listed(self) -> list[Model]:
+        """All of them."""
+
     def draw(self, chance: "Random") -> Model:
         """One of them, all being equally likely."""
 
@@ -35,13 +38,16 @@ class Assignments(Protocol):
 
 class _Listed:
     def __init__(self, found: list[Model]) -> None:
-        self.models, self.count = found, len(found)
+        self._models, self.count = found, len(found)
+
+    def listed(self) -> list[Model]:
+        return self._models
 
     def draw(self, chance: "Random") -> Model:
-        return chance.choice(self.models)
+        return chance.choice(self._models)
 
     def extremes(self) -> tuple[set[int], set[int]]:
-        found = self.models
+        found = self._models
         return set(chain.from_iterable(found)), {a for a in found[0] if all(a in m for m in found)}
 
 
@@ -63,12 +69,6 @@ class Part:
             return Counted(self.constraints, self.atoms)
         return _Listed(models(self.constraints, self.atoms, solver=True))
 
-    def listed(self) -> list[Model]:
-        """The assignments one by one."""
-        if isinstance(self.assignments, _Listed):
-            return self.assignments.models
-        return models(self.constraints, self.atoms, solver=True)
-
 
 class Starts:
     """The `certain` atoms, with each assignment to the `open_atoms` that meets the constraints."""
@@ -85,7 +85,7 @@ class Starts:
     def listed(self) -> Sequence[Atoms]:
         """All of them, without derived atoms. Raises `TooLargeError` if there are too many."""
         check_count(self.count)
-        factors = [part.listed() for part in self.parts]
+        factors = [part.assignments.listed() for part in self.parts]
         choices = factors[0] if len(factors) == 1 else map(chain.from_iterable, product(*factors))
         return list(map(self.certain.union, choices))
 

@@ -1,5 +1,6 @@
-"""Count and draw the assignments that a part of :init allows, without listing them."""
+"""Count, draw or list the assignments that a part of :init allows, by its BDD."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from random import Random
 
@@ -44,6 +45,21 @@ class Counted:
     def _below(self, top: int, node: int) -> int:
         """The assignments to the levels from `top` on. Those above the node are free."""
         return self._counts[node] << (self._nodes[node][0] - top)
+
+    def listed(self) -> list[tuple[int, ...]]:
+        """All the assignments. They grow a level at a time, grouped by the node that they reach."""
+        reaching: dict[int, list[tuple[int, ...]]] = {self._root: [()]}
+        for position, atom in enumerate(self._atoms):
+            above, reaching = reaching, defaultdict(list)
+            for node, begun in above.items():
+                top, high, low = self._nodes[node]
+                if top > position:
+                    high = low = node
+                if low != _FALSE:
+                    reaching[low] += begun
+                if high != _FALSE:
+                    reaching[high] += [(*true, atom) for true in begun]
+        return reaching.get(_TRUE, [])
 
     def draw(self, chance: Random) -> tuple[int, ...]:
         """An assignment, all being equally likely."""
