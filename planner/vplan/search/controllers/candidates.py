@@ -26,7 +26,7 @@ class Candidates:
     ) -> None:
         self._record, self._effort = context.record, effort
         self.edges = (arena.arcs() + arena.choices()) * memory**2
-        self._conflict_price = 6 + self.edges / 2000
+        self._conflict_price = prices.conflict(self.edges)
         prices.afford(effort, prices.FORMULA + prices.EDGE * self.edges)
         self._record.say(f"memory {memory}: trying {scope}")
         with self._record.phase("encode"):

@@ -26,6 +26,11 @@ def weight(explored: Explored) -> float:
     return 1 + len(explored.states[0]) / 15
 
 
+def conflict(edges: int) -> float:
+    """A conflict in the solver. On a large graph, propagating along the edges is nearly all."""
+    return max(6 + edges / 2000, edges / 700)
+
+
 def afford(effort: Effort, price: float) -> None:
     """Pay for work before it is done. If that is not possible, pay nothing and raise `Stalled`."""
     if price > effort.left:
