@@ -24,7 +24,8 @@ class Thresholds(NamedTuple):
     effort_an_atom: int = 100
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
     shrinking_effort: int = 36_000
-    """Shrinking a plan gets half the effort that finding it took, or this much if that is more."""
+    """Shrinking gets this much or, if that is more, a quarter of the effort of finding the plan.
+    Its steps are the slowest, so that can take as long again."""
     last_rounds: int = 3
     """The turns left to the formula once no strategy remains that could prove there is no plan."""
     reachable_memory: int = 10

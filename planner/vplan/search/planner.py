@@ -97,7 +97,7 @@ class Planner:
         least: float = limits.shrinking_effort
         if self._best and task and not (task.senses() or task.observable):
             least *= min(1, limits.reachable_memory / self._best.memory) ** 2
-        budget = max(self._spent / 2, least, 1) + self._extra(FORMULA)
+        budget = max(self._spent / 4, least, 1) + self._extra(FORMULA)
         while not self._settled():
             if self._record.result.plan and not self._options.minimal:
                 with suppress(OutOfRamError, TooLargeError):
