@@ -48,6 +48,7 @@ def finders(context: Context) -> dict[Entry, float]:
         not space.task.observable or space.task.has_sensing_actions()
     )
     if blind or not thresholds().formula_first:
-        return {beliefs: 1, FORMULA: minor} | dict.fromkeys(others, minor)
+        styles = 1 if space.task is None or space.task.senses() else 2  # that split a turn evenly
+        return {beliefs: styles, FORMULA: minor} | dict.fromkeys(others, minor)
     coins = {COINS: 1.0} if space.task is None and not context.options.strong else {}
     return {FORMULA: 1, **coins, beliefs: 1} | dict.fromkeys(others, minor)
