@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from vplan.search.beliefs.frontier import Frontier, Key
 from vplan.search.beliefs.game import OVER, Beliefs
-from vplan.search.beliefs.guide import Guide
+from vplan.search.beliefs.guide import Advice, Guide
 from vplan.space.effects import NO_EFFECT
 from vplan.thresholds import thresholds
 
@@ -162,8 +162,8 @@ class Paths:
                 return None
             if watchful and done((moment := self._looked_around(moment)).belief):
                 return moment
-            size = beliefs.size(moment.belief)
-            if direct and any(beliefs.size(other) <= size for other in met[moment.suspect]):
+            sizes_before = map(beliefs.size, met[moment.suspect])
+            if direct and min(sizes_before, default=math.inf) <= beliefs.size(moment.belief):
                 returns.append(moment)
             else:
                 queue(moment)
@@ -171,17 +171,14 @@ class Paths:
 
         def queue(moment: Moment) -> None:
             near, whole = (self._guide.advice(moment.suspect, turn) for turn in (watchful, False))
+            if near is None or whole is None:
+                return
             states, others = beliefs.members[moment.belief], met[moment.suspect]
             self._sets.effort.spend(1 + len(others) / 5)
             # To have been in this state before, and to have known as much or more, is as good.
-            is_new = all(self._sets.without(beliefs.members[other], states) for other in others)
-            if is_new and near and whole:
+            if all(self._sets.without(beliefs.members[other], states) for other in others):
                 others.append(moment.belief)
-                size, next_goal = beliefs.size(moment.belief), (near.goals_left, near.distance)
-                keys: list[Key] = [(*next_goal, size), (size, *next_goal), (whole.distance, size)]
-                if direct:
-                    keys = [(near.goals_left, moment.depth + _GREED * near.distance, size)]
-                frontier.add(moment, keys, near.helpful)
+                frontier.add(moment, self._keys(moment, near, whole, direct), near.helpful)
 
         if end := arrive(Moment(start, suspect)):
             return end
@@ -196,6 +193,14 @@ class Paths:
             if not returns:
                 return None
             queue(returns.popleft())
+
+    def _keys(self, moment: Moment, near: Advice, whole: Advice, direct: bool) -> list[Key]:
+        """A moment's place in each order, by its advice for the `near` goal and for the `whole`."""
+        size = self._beliefs.size(moment.belief)
+        if direct:
+            return [(near.goals_left, moment.depth + _GREED * near.distance, size)]
+        next_goal = near.goals_left, near.distance
+        return [(*next_goal, size), (size, *next_goal), (whole.distance, size)]
 
     def _outcomes(self, moment: Moment, action: str) -> Iterator[Moment]:
         branches = self._beliefs.branches(moment.belief, action)

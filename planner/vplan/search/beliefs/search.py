@@ -103,8 +103,9 @@ class BeliefSearch(Strategy):
         for policy, allowance in zip(self._policies, allowances, strict=False):
             own = self._beliefs.sets.effort = Effort(allowance)
             try:
-                with suppress(Stalled):
-                    return policy, policy.machine(self._report), allowance - own.left
+                return policy, policy.machine(self._report), allowance - own.left
+            except Stalled:
+                continue
             finally:
                 effort.left -= allowance - own.left
         raise Stalled
