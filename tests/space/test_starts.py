@@ -24,7 +24,7 @@ def test_counts_extremes_and_draws(settings, pddl, low_thresholds):
         if expected := model.initial():
             starts = space_of(pddl(*model.texts())).task.starts
             listed = starts.listed
-            assert starts.count == len(listed) == len(expected)
+            assert starts.count == len(listed) == len(set(listed)) == len(expected)
             atoms = starts.open_atoms.items()
             assert {frozenset(fact for fact, atom in atoms if atom in s) for s in listed} == {
                 frozenset(fact for fact, _ in atoms if fact in state) for state in expected

@@ -16,7 +16,8 @@ UNGUIDED = BELIEFS | {"guide_transitions": 0, "shortest_work": 0}
 SYMBOLIC = {"listed_starts": -1000, "few_starts": 0, "starts_a_pair": 0, "atoms_by_hand": 0}
 PATHS = {
     "listed": BELIEFS,
-    "listed-unguided": UNGUIDED | {"minor_share": 1e-9},  # so the direct style answers
+    "listed-unguided": UNGUIDED,
+    "listed-direct": UNGUIDED | {"minor_share": 1e-9},  # the other style gets no effort
     "bdd": BELIEFS | SYMBOLIC,
     "bdd-in-pieces": UNGUIDED | SYMBOLIC | {"relation_nodes": 0, "region_nodes": 3},
     "bdd-resumed": UNGUIDED | SYMBOLIC | {"first_effort": 3, "minor_share": 1e-9},
