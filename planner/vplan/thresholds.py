@@ -20,7 +20,8 @@ class Thresholds(NamedTuple):
     formula_first: int = 4
     """Up to this memory the formula is tried before the beliefs, whose plans are larger."""
     minor_share: float = 0.25
-    """The part of a turn for a strategy that seldom wins on the kind of problem at hand."""
+    """The part of a turn for a strategy that seldom wins on the kind of problem at hand.
+    Where actions sense, it is also the greedy style's part of the belief search's turn."""
     effort_an_atom: int = 100
     """What each open atom adds to the formula's turn: a large map takes long by any method."""
     shrinking_effort: int = 36_000
